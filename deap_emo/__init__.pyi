@@ -1,0 +1,9 @@
+from . import indicators as indicators
+from . import plots as plots
+from .algorithms.catalog import make_toolbox as make_toolbox
+from .algorithms.solve import optimize as optimize
+from .analysis.front_files import read_fronts as read_fronts
+from .core.errors import InputError as InputError
+from .problems.catalog import get_problem as get_problem
+from .problems.problem import Problem as Problem
+from .studies.results import load_study as load_study

@@ -1,0 +1,1 @@
+"""Indicators, attainment surfaces, significance tests and plots."""

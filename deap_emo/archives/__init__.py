@@ -1,0 +1,1 @@
+"""Archives of good solutions. They know nothing of algorithms, problems or files."""

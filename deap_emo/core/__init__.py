@@ -1,0 +1,1 @@
+"""Populations, dominance, randomness and input checks: what every other layer stands on."""

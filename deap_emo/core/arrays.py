@@ -1,0 +1,47 @@
+"""Array types, and the checks of weights and bounds."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+
+def cost_signs(weights: ArrayLike) -> Floats:
+    """The factors that turn objectives into costs to minimise, and back: -1 where a weight is positive."""
+    values = _numbers("weights", weights)
+    if values.ndim != 1 or not values.size or not (np.abs(values) > 0).all():
+        raise InputError(
+            f"weights must hold one number an objective, negative to minimise or positive to maximise, "
+            f"not {weights!r}"
+        )
+    return -np.sign(values)
+
+
+def check_bounds(low: ArrayLike, up: ArrayLike, size: int | None = None) -> tuple[Floats, Floats]:
+    """`low` and `up` as one finite number a variable. A single number stands for every variable."""
+    lower, upper = _numbers("low", low), _numbers("up", up)
+    if size is None:
+        size = max(lower.size, upper.size)
+    for name, bound in (("low", lower), ("up", upper)):
+        if bound.ndim and bound.shape != (size,):
+            raise InputError(f"{name} has {bound.size} values, but there are {size} variables")
+        if not bound.size or not np.isfinite(bound).all():
+            raise InputError(f"{name} must hold finite numbers, not {bound.tolist()}")
+    lower, upper = np.full(size, lower), np.full(size, upper)
+    if (lower > upper).any():
+        at = int(np.argmax(lower > upper))
+        raise InputError(f"low is above up at index {at}: {lower[at]:g} > {upper[at]:g}")
+    return lower, upper
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers, not {values!r}") from None

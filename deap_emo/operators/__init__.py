@@ -1,0 +1,1 @@
+"""Mating, survival, crossover and mutation. They know nothing of algorithms, problems or files."""

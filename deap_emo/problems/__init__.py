@@ -1,0 +1,1 @@
+"""The Problem class and the papers' test problems."""

@@ -1,0 +1,1 @@
+"""Sweeps over problems, algorithms, settings and seeds."""
