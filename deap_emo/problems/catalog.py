@@ -1,0 +1,86 @@
+"""Problems by name or by path."""
+
+import re
+from os import PathLike, fspath
+from os.path import expanduser, isdir, isfile
+from pathlib import Path
+
+from ..core.errors import InputError, unknown_name
+from ..core.importing import is_object_spec, load_object, source_file
+from . import published, zdt
+from .generated import generate_knapsack
+from .problem import Problem
+
+ProblemSpec = str | PathLike[str] | Problem
+
+_SIZED_NAME = re.compile(r"(knapsack|zt)-(\d{1,18})-(\d{1,18})")
+
+
+def get_problem(spec: ProblemSpec) -> Problem:
+    """A problem from its name, an instance file's path, `file.py:name` or `module:name`.
+
+    A Problem is returned as it is. Names are case-insensitive, and win over a file of the same name.
+
+    >>> get_problem("knapsack-2-250")
+    <Problem knapsack-2-250: 250 bits, 2 objectives>
+    """
+    if isinstance(spec, Problem):
+        return spec
+    text = _as_text(spec)
+    name = text.strip().lower()
+    if name in zdt.DESCRIPTIONS:
+        return zdt.make_zdt(name)
+    if sized := _SIZED_NAME.fullmatch(name):
+        make = generate_knapsack
+        return make(int(sized[2]), int(sized[3]))
+    if is_object_spec(text):
+        return _load_users_problem(text)
+    raise InputError(f"{_existing_instance(text)}: instance files are not read yet")
+
+
+def problem_names() -> dict[str, str]:
+    """Each built-in problem's name, with a line that describes it."""
+    names = dict(zdt.DESCRIPTIONS)
+    for family, origin in (("knapsack", "generated"), ("zt", "Zitzler and Thiele's (deap-emo data fetch)")):
+        for n_knapsacks, n_items in published.SIZES:
+            names[f"{family}-{n_knapsacks}-{n_items}"] = f"{n_items} bits, {n_knapsacks} objectives; {origin}"
+    return names
+
+
+def problem_file(spec: ProblemSpec) -> Path | None:
+    """The file that defines the problem, or None for a Problem object or a problem that is built in."""
+    if isinstance(spec, Problem):
+        return None
+    text = _as_text(spec)
+    name = text.strip().lower()
+    if sized := _SIZED_NAME.fullmatch(name):
+        return published.instance_file(int(sized[2]), int(sized[3])) if sized[1] == "zt" else None
+    if name in problem_names():
+        return None
+    return source_file(text) if is_object_spec(text) else _existing_instance(text).resolve()
+
+
+def _as_text(spec: object) -> str:
+    if not isinstance(spec, str | PathLike):
+        raise InputError(f"a problem is a name, a path or a Problem, not {spec!r}")
+    return fspath(spec)
+
+
+def _load_users_problem(spec: str) -> Problem:
+    problem = load_object(spec)
+    if not isinstance(problem, Problem):
+        raise InputError(f"{spec} must be a deap_emo.Problem, but its type is {type(problem).__name__}")
+    return problem
+
+
+def _existing_instance(text: str) -> Path:
+    path = expanduser(text)
+    if text.endswith(".py"):
+        raise InputError(f"{text}: name the Problem in this file too, as in {text}:problem")
+    if isfile(path):
+        return Path(path)
+    if isdir(path):
+        raise InputError(f"{text}: this is a folder, not an instance file")
+    if re.search(r"[./\\]", text):
+        raise InputError(f"{text}: no such file")
+    raise unknown_name("problem", text, problem_names())
