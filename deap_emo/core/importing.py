@@ -34,7 +34,9 @@ def load_object(spec: str) -> Any:
     try:
         return reduce(getattr, name.split("."), module)
     except AttributeError:
-        public = [key for key, value in vars(module).items() if key[0] != "_" and type(value) is not ModuleType]
+        public = [
+            key for key, value in vars(module).items() if key[0] != "_" and type(value) is not ModuleType
+        ]
         detail = unknown_name("name", name, public) if public else f"it does not define {name!r}"
         raise InputError(f"{source}: {detail}") from None
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ..core.errors import InputError, unknown_name
 from ..core.importing import is_object_spec, load_object, source_file
-from . import published, zdt
+from . import mop, published, zdt
 from .generated import generate_knapsack
+from .instances import read_knapsack
 from .problem import Problem
 
 ProblemSpec = str | PathLike[str] | Problem
@@ -30,18 +31,20 @@ def get_problem(spec: ProblemSpec) -> Problem:
     name = text.strip().lower()
     if name in zdt.DESCRIPTIONS:
         return zdt.make_zdt(name)
+    if name in mop.DESCRIPTIONS:
+        return mop.make_mop(name)
     if sized := _SIZED_NAME.fullmatch(name):
-        make = generate_knapsack
+        make = published.load_published if sized[1] == "zt" else generate_knapsack
         return make(int(sized[2]), int(sized[3]))
     if is_object_spec(text):
         return _load_users_problem(text)
-    raise InputError(f"{_existing_instance(text)}: instance files are not read yet")
+    return read_knapsack(_existing_instance(text))
 
 
 def problem_names() -> dict[str, str]:
     """Each built-in problem's name, with a line that describes it."""
-    names = dict(zdt.DESCRIPTIONS)
-    for family, origin in (("knapsack", "generated"), ("zt", "Zitzler and Thiele's (deap-emo data fetch)")):
+    names = zdt.DESCRIPTIONS | mop.DESCRIPTIONS
+    for family, origin in (("knapsack", "generated knapsack"), ("zt", "Zitzler and Thiele's knapsack")):
         for n_knapsacks, n_items in published.SIZES:
             names[f"{family}-{n_knapsacks}-{n_items}"] = f"{n_items} bits, {n_knapsacks} objectives; {origin}"
     return names

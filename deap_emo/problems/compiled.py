@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from numpy import ndarray
+from numpy import empty, ndarray
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, Floats
@@ -34,22 +34,28 @@ def call_on_any_genes(
 
 
 class RealObjectives:
-    """A module-level kernel over real variables."""
+    """A module-level kernel over real variables, which writes the objectives into its second argument."""
 
-    def __init__(self, kernel: Callable[[Floats], Floats], n_genes: int) -> None:
+    def __init__(self, kernel: Callable[[Floats, Floats], None], n_genes: int, n_objectives: int) -> None:
         self._kernel = kernel
         self._n_genes = n_genes
+        self._n_objectives = n_objectives
 
     def evaluate(self, genes: Any) -> Floats:
         """The objectives of each row, or of one solution."""
-        if type(genes) is ndarray and genes.dtype is REAL and genes.shape[1:] == (self._n_genes,):
-            return self._kernel(genes)
-        return call_on_any_genes(self._kernel, genes, self._n_genes, REAL)
+        if type(genes) is ndarray and genes.dtype is REAL:
+            shape = genes.shape
+            if len(shape) == 2 and shape[1] == self._n_genes:
+                objectives = empty((shape[0], self._n_objectives))  # cheaper than returning one from numba
+                self._kernel(genes, objectives)
+                return objectives
+        return call_on_any_genes(self.evaluate, genes, self._n_genes, REAL)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickled by name: numba would send the kernel's code, and each worker would compile it again.
-        return _find_objectives, (self._kernel.__module__, self._kernel.__name__, self._n_genes)
+        kernel = self._kernel
+        return _find_objectives, (kernel.__module__, kernel.__name__, self._n_genes, self._n_objectives)
 
 
-def _find_objectives(module: str, name: str, n_genes: int) -> RealObjectives:
-    return RealObjectives(getattr(import_module(module), name), n_genes)
+def _find_objectives(module: str, name: str, n_genes: int, n_objectives: int) -> RealObjectives:
+    return RealObjectives(getattr(import_module(module), name), n_genes, n_objectives)

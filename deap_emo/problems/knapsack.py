@@ -44,7 +44,9 @@ class Knapsack(Problem):
         if n_knapsacks < 2:
             raise InputError("a multiobjective knapsack problem needs at least two profits an item")
         if weights.shape not in ((n_knapsacks, n_items), (1, n_items)):
-            raise InputError(f"item_weights has the shape {weights.shape}, but profits has {self.profits.shape}")
+            raise InputError(
+                f"item_weights has the shape {weights.shape}, but profits has {self.profits.shape}"
+            )
         if len(limits) != len(weights):
             raise InputError(f"there are {len(weights)} rows of item_weights, but {len(limits)} capacities")
         if item_names is not None and len(item_names) != n_items:

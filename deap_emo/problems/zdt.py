@@ -21,51 +21,41 @@ def _mean_of_tail(x: Floats, row: int) -> float:
 
 
 @kernel
-def _zdt1(x: Floats) -> Floats:
-    f = np.empty((len(x), 2))
+def _zdt1(x: Floats, f: Floats) -> None:
     for row in range(len(x)):
         f1, g = x[row, 0], 1 + 9 * _mean_of_tail(x, row)
         f[row, 0], f[row, 1] = f1, g * (1 - sqrt(f1 / g))
-    return f
 
 
 @kernel
-def _zdt2(x: Floats) -> Floats:
-    f = np.empty((len(x), 2))
+def _zdt2(x: Floats, f: Floats) -> None:
     for row in range(len(x)):
         f1, g = x[row, 0], 1 + 9 * _mean_of_tail(x, row)
         f[row, 0], f[row, 1] = f1, g * (1 - (f1 / g) ** 2)
-    return f
 
 
 @kernel
-def _zdt3(x: Floats) -> Floats:
-    f = np.empty((len(x), 2))
+def _zdt3(x: Floats, f: Floats) -> None:
     for row in range(len(x)):
         f1, g = x[row, 0], 1 + 9 * _mean_of_tail(x, row)
         f[row, 0], f[row, 1] = f1, g * (1 - sqrt(f1 / g) - f1 / g * sin(10 * pi * f1))
-    return f
 
 
 @kernel
-def _zdt4(x: Floats) -> Floats:
-    f = np.empty((len(x), 2))
+def _zdt4(x: Floats, f: Floats) -> None:
     for row in range(len(x)):
         f1, g = x[row, 0], 1.0
         for column in range(1, x.shape[1]):
             g += 10 + x[row, column] ** 2 - 10 * cos(4 * pi * x[row, column])
         f[row, 0], f[row, 1] = f1, g * (1 - sqrt(f1 / g))
-    return f
 
 
 @kernel
-def _zdt6(x: Floats) -> Floats:
-    f = np.empty((len(x), 2))
+def _zdt6(x: Floats, f: Floats) -> None:
     for row in range(len(x)):
         f1 = 1 - exp(-4 * x[row, 0]) * sin(6 * pi * x[row, 0]) ** 6
         g = 1 + 9 * sqrt(sqrt(_mean_of_tail(x, row)))
         f[row, 0], f[row, 1] = f1, g * (1 - (f1 / g) ** 2)
-    return f
 
 
 # The fronts lie at g = 1. The steep ones take √f1 as their parameter, in which they are smooth.
@@ -105,6 +95,6 @@ DESCRIPTIONS = {
 
 def make_zdt(name: str) -> Problem:
     objectives, low, up, curve, start = _DEFINITIONS[name]
-    evaluate = RealObjectives(objectives, len(low)).evaluate
+    evaluate = RealObjectives(objectives, len(low), 2).evaluate
     front = partial(front_of_curve, curve, start, 1)
     return Problem(evaluate, (-1, -1), low, up, vectorized=True, front=front, name=name)

@@ -4,7 +4,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
+from ..core.arrays import Floats
 from ..core.errors import InputError
+from ..core.text import file_error
 from .knapsack import Knapsack
 
 _HEADER = re.compile(r"specification\s*\(\s*(\d{1,9})\s+knapsacks?\W+(\d{1,9})\s+items?\s*\)", re.IGNORECASE)
@@ -19,15 +23,17 @@ def is_zt_layout(text: str) -> bool:
     return bool(_HEADER.search(start) or _FIRST_KNAPSACK.search(start))
 
 
-def parse_zt_layout(text: str, path: Path) -> tuple[list[list[float]], list[list[float]], list[float]]:
+def parse_zt_layout(text: str, path: Path) -> tuple[Floats, Floats, Floats]:
     """The weights, profits and capacities. The header's counts are what reveals a truncated file."""
     header = _HEADER.search(text)
     if header is None:
-        raise InputError(
-            f"{path}, line 1: expected the header 'knapsack problem specification (K knapsacks, M items)'"
+        raise file_error(
+            path, 1, "expected the header 'knapsack problem specification (K knapsacks, M items)'"
         )
     n_knapsacks, n_items = map(int, header.groups())
     lines = _Lines(text, header.end(), path, f"{n_knapsacks} knapsacks of {n_items} items")
+    if n_knapsacks < 2 or n_items < 1:
+        raise lines.error("a multiobjective instance needs at least two knapsacks and one item")
     weights: list[list[float]] = []
     profits: list[list[float]] = []
     capacities = []
@@ -41,7 +47,7 @@ def parse_zt_layout(text: str, path: Path) -> tuple[list[list[float]], list[list
             weights[-1].append(lines.amount("weight"))
             profits[-1].append(lines.amount("profit"))
     lines.expect_end()
-    return weights, profits, capacities
+    return np.array(weights), np.array(profits), np.array(capacities)
 
 
 def format_zt_layout(problem: Knapsack) -> str:
@@ -59,8 +65,8 @@ class _Lines:
 
     def __init__(self, text: str, start: int, path: Path, promised: str) -> None:
         self._path, self._promised = path, promised
-        self._number = len(text[:start].splitlines())
-        self._remaining = self._meaningful(text[start:].splitlines(), self._number)
+        self._number = text.count("\n", 0, start) + 1
+        self._remaining = self._meaningful(text[start:].split("\n"), self._number)
 
     def _meaningful(self, lines: list[str], first_number: int) -> Iterator[str]:
         for number, line in enumerate(lines, first_number):
@@ -69,27 +75,27 @@ class _Lines:
                 self._number = number
                 yield content
 
-    def _error(self, cause: str) -> InputError:
-        return InputError(f"{self._path}, line {self._number}: {cause}")
+    def error(self, cause: str) -> InputError:
+        return file_error(self._path, self._number, cause)
 
     def expect(self, label: str) -> str:
         line = next(self._remaining, None)
         if line is None:
-            raise self._error(f"the file is cut short before '{label}:'; its header gives {self._promised}")
+            raise self.error(f"the file is cut short before '{label}:'; its header gives {self._promised}")
         found, _, value = line.partition(":")
         if " ".join(found.lower().split()) != label:
-            raise self._error(f"expected '{label}:', not {line[:60]!r}; the header gives {self._promised}")
+            raise self.error(f"expected '{label}:', not {line[:60]!r}; the header gives {self._promised}")
         return value.strip()
 
     def amount(self, label: str) -> float:
         value = self.expect(label)
         if not _AMOUNT.fullmatch(value):
-            raise self._error(f"the {label} must be a number of at least 0, not {value[:60]!r}")
+            raise self.error(f"the {label} must be a number of at least 0, not {value[:60]!r}")
         if _THOUSANDS.fullmatch(value):
-            raise self._error(f"the comma in {value!r} may mark decimals or thousands; write it without one")
+            raise self.error(f"the comma in {value!r} may mark decimals or thousands; write it without one")
         return float(value.replace(",", "."))
 
     def expect_end(self) -> None:
         line = next(self._remaining, None)
         if line is not None:
-            raise self._error(f"{line[:60]!r} follows the last of the header's {self._promised}")
+            raise self.error(f"{line[:60]!r} follows the last of the header's {self._promised}")
