@@ -96,7 +96,7 @@ def _import(name: str) -> ModuleType:
 
 
 def _load_file(path: Path) -> ModuleType:
-    _forget_outdated(path.parent)
+    _forget_outdated(path)
     _search_last(path.parent)
     name = _module_name(path)
     if name not in _sources or name not in sys.modules:
@@ -104,13 +104,15 @@ def _load_file(path: Path) -> ModuleType:
     return sys.modules[name]
 
 
-def _forget_outdated(folder: Path) -> None:
-    """Drop the users' modules if one was edited, or if one would be taken for its namesake in `folder`."""
+def _forget_outdated(file: Path) -> None:
+    """Drop the users' modules if one was edited, or if one would be taken for a sibling of `file`."""
+    folder = file.parent
 
     def is_outdated(name: str, path: Path, source: bytes | None) -> bool:
         if _lies_in(folder, name, path):
             return _read(path) != source
-        return (folder / f"{name}.py").is_file() or (folder / name / "__init__.py").is_file()
+        namesakes = (folder / f"{name}.py", folder / name / "__init__.py")
+        return any(namesake != file and namesake.is_file() for namesake in namesakes)
 
     outdated = [name for name, (path, source) in _sources.items() if is_outdated(name, path, source)]
     # A module holds on to what it imported, so its whole folder goes with it.

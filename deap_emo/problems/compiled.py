@@ -25,7 +25,7 @@ def call_on_any_genes(
         raise InputError(f"a solution must be a sequence of {n_genes} numbers") from None
     if values.ndim not in (1, 2) or values.shape[-1] != n_genes:
         raise InputError(
-            f"expected a solution of {n_genes} genes, or one such row a solution, not the shape {values.shape}"
+            f"expected a solution of {n_genes} genes, or rows of them, not the shape {values.shape}"
         )
     if dtype is BIT and not ((values == 0) | (values == 1)).all():
         raise InputError("the genes of a binary problem must be 0 or 1")

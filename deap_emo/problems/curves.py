@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Array, Floats
 
 FRONT_POINTS = 20_000
 _TRIAL_POINTS = 400_001
@@ -21,7 +21,7 @@ def front_of_curve(curve: Callable[[Floats], Floats], start: float, stop: float)
     return filter_dominated(curve(spread_evenly([(parameters[piece], points[piece]) for piece in pieces])))
 
 
-def spread_evenly(pieces: list[tuple[Floats, Floats]]) -> Floats:
+def spread_evenly(pieces: list[tuple[Array, Floats]]) -> Floats:
     """The parameters of points equally far apart on pieces given as (parameters, points), ends included."""
     arcs = [np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()] for _, points in pieces]
     step = sum(arc[-1] for arc in arcs) / FRONT_POINTS

@@ -27,7 +27,7 @@ def generate_knapsack(n_knapsacks: int, n_items: int) -> Knapsack:
 
 
 def _draw_amounts(name: str, count: int) -> Array:
-    """Draws from the SHAKE-256 stream of the name: a standard fixes it, whereas numpy's streams may change."""
+    """Draws from the SHAKE-256 stream of the name: a standard fixes it, but numpy's may change."""
     length = count
     while True:
         length *= 2

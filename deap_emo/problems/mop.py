@@ -1,9 +1,9 @@
 """MOP1 to MOP7 of Van Veldhuizen (1999). MOP3 is maximised and the others are minimised."""
 
+from collections.abc import Callable
 from functools import partial
 from math import cos, exp, hypot, pi, sin, sqrt
-
-import numpy as np
+from typing import Any
 
 from ..core.arrays import Floats
 from ..core.jit import inline, kernel
@@ -85,21 +85,17 @@ def _mop7(genes: Floats, f: Floats) -> None:
         f[row, 2] = (x + 2 * y - 1) ** 2 / 175 + (2 * y - x) ** 2 / 17 - 13
 
 
-# name: objectives, weights, low, up, the front as a function of evaluate
-_DEFINITIONS = {
-    "mop1": (_mop1, [-1] * 2, [-1e5], [1e5], partial(fronts.along_line, [0], [2])),
-    "mop2": (
-        _mop2,
-        [-1] * 2,
-        [-4] * 2,
-        [4] * 2,
-        partial(fronts.along_line, [0.5**0.5] * 2, [-(0.5**0.5)] * 2),
-    ),
-    "mop3": (_mop3, [1] * 2, [-pi] * 2, [pi] * 2, partial(fronts.from_shipped_set, "mop3")),
-    "mop4": (_mop4, [-1] * 2, [-5] * 3, [5] * 3, partial(fronts.from_shipped_set, "mop4")),
-    "mop5": (_mop5, [-1] * 3, [-30] * 2, [30] * 2, partial(fronts.mop5_front)),
-    "mop6": (_mop6, [-1] * 2, [0] * 2, [1] * 2, partial(fronts.along_line, [0, 0], [1, 0])),
-    "mop7": (_mop7, [-1] * 3, [-400] * 2, [400] * 2, partial(fronts.mop7_front)),
+_ROOT_HALF = sqrt(0.5)
+
+# name: objectives, weights, the number of variables, their bounds, the front as a function of evaluate
+_DEFINITIONS: dict[str, tuple[Any, list[int], int, tuple[float, float], Callable[..., Floats]]] = {
+    "mop1": (_mop1, [-1, -1], 1, (-1e5, 1e5), partial(fronts.along_line, [0], [2])),
+    "mop2": (_mop2, [-1, -1], 2, (-4, 4), partial(fronts.along_line, [_ROOT_HALF] * 2, [-_ROOT_HALF] * 2)),
+    "mop3": (_mop3, [1, 1], 2, (-pi, pi), partial(fronts.from_shipped_set, "mop3")),
+    "mop4": (_mop4, [-1, -1], 3, (-5, 5), partial(fronts.from_shipped_set, "mop4")),
+    "mop5": (_mop5, [-1, -1, -1], 2, (-30, 30), fronts.mop5_front),
+    "mop6": (_mop6, [-1, -1], 2, (0, 1), partial(fronts.along_line, [0, 0], [1, 0])),
+    "mop7": (_mop7, [-1, -1, -1], 2, (-400, 400), fronts.mop7_front),
 }
 
 DESCRIPTIONS = {
@@ -114,6 +110,7 @@ DESCRIPTIONS = {
 
 
 def make_mop(name: str) -> Problem:
-    objectives, weights, low, up, front = _DEFINITIONS[name]
-    evaluate = RealObjectives(objectives, np.size(low), len(weights)).evaluate
+    objectives, weights, n_genes, bounds, front = _DEFINITIONS[name]
+    low, up = ([bound] * n_genes for bound in bounds)
+    evaluate = RealObjectives(objectives, n_genes, len(weights)).evaluate
     return Problem(evaluate, weights, low, up, vectorized=True, front=partial(front, evaluate), name=name)

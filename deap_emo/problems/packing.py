@@ -1,4 +1,4 @@
-"""Scoring and greedy repair of knapsack packings. Sums are of whole numbers, so no rounding decides what fits."""
+"""Scoring and greedy repair of knapsack packings. Sums are exact, so no rounding decides what fits."""
 
 from math import floor, log10
 from typing import Any
