@@ -28,6 +28,8 @@ def parse_item_table(table: Table) -> tuple[tuple[Floats, Floats, Floats], list[
     """The weights, profits and capacities, and the items' names if they have any."""
     header, rows = table.records()
     columns, labels = _sort_columns(table, header, rows)
+    if all(column.knapsack.isdecimal() for column in columns["profit"]):
+        columns["profit"].sort(key=lambda column: float(column.knapsack))
     profits = [column.position for column in columns["profit"]]
     weights = _paired(columns["weight"], columns["profit"])
     capacities = _paired(

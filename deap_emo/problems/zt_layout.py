@@ -11,7 +11,9 @@ from ..core.errors import InputError
 from ..core.text import file_error
 from .knapsack import Knapsack
 
-_HEADER = re.compile(r"specification\s*\(\s*(\d{1,9})\s+knapsacks?\W+(\d{1,9})\s+items?\s*\)", re.IGNORECASE)
+_HEADER = re.compile(
+    r"specification\s*\(\s*(\d{1,9})\s+knapsacks?\W+(\d{1,9})\s+items?\s*\).*", re.IGNORECASE
+)
 _FIRST_KNAPSACK = re.compile(r'^[ \t"]*knapsack[ \t]+1[ \t]*:', re.IGNORECASE | re.MULTILINE)
 _AMOUNT = re.compile(r"\+?(\d{1,30}([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?")
 _THOUSANDS = re.compile(r"\+?[1-9]\d{0,2},\d{3}")

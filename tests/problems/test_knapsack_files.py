@@ -83,6 +83,7 @@ def test_however_the_file_was_saved(read, text, encoding, resave):
         ITEMS.replace("name,weight1,profit1,weight2,profit2", "id,w_1,p_1,w_2,p_2"),
         ITEMS.replace("name,weight1,profit1,weight2,profit2", "thing,weightKg,profitFun,weightL,profitUse"),
         ITEMS.replace("capacity,6.5,,8,", "Max. capacity:,6.5,-,8,0"),
+        "p2,w2,p1,w1,name\n2,3,9,4.5,a\n7,5,3.25,2,b\n1,1,1,1,c\n,8,,6.5,capacity\n",
         "name,w2,w1,p1,p2\nCapacities,8,6.5\na,3,4.5,9,2\nb,5,2,3.25,7\nc,1,1,1,1\n",
         ",name,w1,p1,w2,p2,note\n0,a,4.5,9,3,2,big\n1,b,2,3.25,5,7,\n2,c,1,1,1,1,\n3,limit,6.5,,8,,\n",
         "w1,p1,w2,p2,capacity2,capacity1\n4.5,9,3,2,8,6.5\n2,3.25,5,7,8,6.5\n1,1,1,1\n",

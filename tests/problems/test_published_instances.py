@@ -109,7 +109,7 @@ def test_named_folders_and_their_subfolders_come_before_the_cache(tmp_path, cach
 def test_a_misnamed_file_is_refused(cache):
     cache.mkdir()
     shutil.copy(STAND_IN, cache / "knapsack.250.2")
-    with pytest.raises(InputError, match="is not zt-2-250: .* 100 items"):
+    with pytest.raises(InputError, match=r"is not zt-2-250: .* 100 items"):
         get_problem("zt-2-250")
 
 
