@@ -1,0 +1,59 @@
+"""What a study consists of once it is expanded: all that is needed to count, load and report its runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+# The columns that tables of runs have besides the settings, so no setting may take their names.
+NAME_COLUMNS = ("problem", "algorithm", "label", "configuration", "seed")
+RUN_COLUMNS = ("evaluations", "front_size", "feasible", "failures", "seconds", "reference", "key")
+INDICATORS = ("gd", "gd_rss", "igd", "igd_plus", "epsilon", "spread", "spacing", "delta", "hypervolume")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One configuration on one problem. Its runs differ only in their seeds."""
+
+    key: str  # a hash of everything but the seed that decides a run's result
+    problem: str
+    algorithm: str
+    label: str  # its block's
+    configuration: str  # the label and the grid's values
+    grid: Sequence[str]  # the settings that its block varies
+    settings: dict[str, Any]
+    snapshots: int
+    seeds: Sequence[int]
+    baseline: str | None = None  # the configuration that it is tested against
+
+
+class Run(NamedTuple):
+    cell: Cell
+    seed: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.cell.key}/{self.seed}"
+
+    def __str__(self) -> str:
+        return f"{self.cell.configuration} on {self.cell.problem}, seed {self.seed}"
+
+
+@dataclass(frozen=True)
+class ProblemFacts:
+    weights: Sequence[float]
+    front: list[list[float]] | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    problems: dict[str, ProblemFacts]
+    cells: Sequence[Cell]
+
+    def runs(self) -> Iterator[Run]:
+        """Each run once, though two configurations may share it."""
+        seen: dict[str, set[int]] = {}
+        for cell in self.cells:
+            taken = seen.setdefault(cell.key, set())
+            yield from (Run(cell, seed) for seed in cell.seeds if seed not in taken)
+            taken.update(cell.seeds)

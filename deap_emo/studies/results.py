@@ -1,0 +1,228 @@
+"""A stored study as tidy tables."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Array, Floats
+from ..core.errors import InputError, check_choice
+from .plan import NAME_COLUMNS, RUN_COLUMNS, Run
+from .run_file import DamagedRun, open_run
+from .scoring import INDICATORS, Reference, default_indicators, pool_fronts, score
+from .store import Status, Store
+
+_RECORDED = ("evaluations", "feasible", "failures", "seconds")
+
+
+def load_study(
+    folder: str | os.PathLike[str],
+    name: str | None = None,
+    *,
+    references: Mapping[str, ArrayLike] | None = None,
+    indicators: Sequence[str] | None = None,
+) -> "StudyResults":
+    """The stored runs of the study in `folder`.
+
+    name:       which of the folder's studies; by default the last one started.
+    references: fronts to score against, by problem. Other problems use their known front or, where there
+                is none, the pooled front of the study's runs.
+    indicators: the indicator columns of `runs`; by default igd, gd, hypervolume, spread and spacing.
+    """
+    results = StudyResults(Store(folder), name, references or {}, indicators)
+    if not results.status.complete:
+        warnings.warn(f"the study in {folder} is incomplete: {results.status}", stacklevel=2)
+    return results
+
+
+class StudyResults:
+    """A run is named by its index in `runs`. All but its front stays on disk until asked for."""
+
+    def __init__(
+        self,
+        store: Store,
+        name: str | None,
+        references: Mapping[str, ArrayLike],
+        indicators: Sequence[str] | None,
+    ) -> None:
+        self._store = store
+        self.plan = store.read_plan(name)
+        if indicators is None:
+            indicators = default_indicators(max(len(facts.weights) for facts in self.plan.problems.values()))
+        names = [indicators] if isinstance(indicators, str) else indicators
+        self.indicators = [check_choice("indicator", indicator, INDICATORS) for indicator in names]
+        self._references = {problem: self._given(problem, front) for problem, front in references.items()}
+        self._runs: list[Run] = []
+        self._stored: dict[str, tuple[Floats, dict[str, Any]]] = {}
+        self._scores: dict[tuple[str, str, str], float] = {}
+        self.status = self._read_runs()
+
+    def __repr__(self) -> str:
+        return f"<Study {self.plan.name}: {self.status}>"
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row a run: what it was, a column a setting, what it cost, and a column an indicator."""
+        return self._described.assign(**{indicator: self.score(indicator) for indicator in self.indicators})
+
+    @cached_property
+    def fronts(self) -> pd.DataFrame:
+        """One row a point of a run's front, with its objectives as f1, f2 and so on."""
+        fronts = {run: self.front(run) for run in range(len(self._runs))}
+        return self._stack(
+            {
+                run: {f"f{at + 1}": values for at, values in enumerate(front.T)}
+                for run, front in fronts.items()
+            }
+        )
+
+    @cached_property
+    def histories(self) -> pd.DataFrame:
+        """One row a generation of a run."""
+        return self._stack({run: self._history(run) for run in range(len(self._runs))})
+
+    def front(self, run: int) -> Floats:
+        return self._stored[self._run(run).key][0].copy()
+
+    def solutions(self, run: int) -> Array:
+        with open_run(self._store.run_path(self._run(run).key)) as file:
+            return file.solutions()
+
+    def history(self, run: int) -> pd.DataFrame:
+        return pd.DataFrame(self._history(run))
+
+    def snapshots(self, run: int) -> list[tuple[int, int, Floats]]:
+        """The generation, evaluations and front at the start and at even steps of the run's budget."""
+        with open_run(self._store.run_path(self._run(run).key)) as file:
+            return file.snapshots()
+
+    def record(self, run: int) -> dict[str, Any]:
+        """The run's settings, seed, time and package versions, as stored."""
+        with open_run(self._store.run_path(self._run(run).key)) as file:
+            return file.record
+
+    def reference(self, problem: str) -> Reference:
+        """What the problem is scored against: its `front`, `kind`, `weights` and hypervolume `point`."""
+        facts = self.plan.problems[check_choice("problem", problem, self.plan.problems)]
+        if problem not in self._references:
+            if facts.front is None:
+                keys = {run.key for run in self._runs if run.cell.problem == problem}
+                front = pool_fronts((self._stored[key][0] for key in keys), facts.weights)
+            else:
+                front = np.array(facts.front, dtype=float)
+            self._references[problem] = Reference(front, self._reference_kind(problem), facts.weights)
+        return self._references[problem]
+
+    def score(self, indicator: str, runs: Iterable[int] | None = None) -> pd.Series:
+        """One indicator of the given runs, by default all. Each value is computed once."""
+        check_choice("indicator", indicator, INDICATORS)
+        chosen = self._chosen(runs)
+        keys = [(indicator, run.cell.problem, run.key) for run in chosen.values()]
+        new = [key for key in dict.fromkeys(keys) if key not in self._scores]
+        values = self._score_all(indicator, [(problem, self._stored[key][0]) for _, problem, key in new])
+        self._scores.update(zip(new, values, strict=True))
+        index = pd.Index(list(chosen), name="run", dtype=int)
+        return pd.Series([self._scores[key] for key in keys], index, float, indicator)
+
+    def progress(self, indicator: str, runs: Iterable[int] | None = None) -> pd.DataFrame:
+        """One row a snapshot of the given runs, by default all: the indicator against evaluations."""
+        check_choice("indicator", indicator, INDICATORS)
+        columns = {}
+        for index, run in self._chosen(runs).items():
+            snapshots = self.snapshots(index)
+            reference = self._reference_for(indicator, run.cell.problem)
+            columns[index] = {
+                "snapshot": np.arange(len(snapshots)),
+                "generation": np.array([snapshot[0] for snapshot in snapshots], dtype=int),
+                "evaluations": np.array([snapshot[1] for snapshot in snapshots], dtype=int),
+                indicator: np.array([score(indicator, snapshot[2], reference) for snapshot in snapshots]),
+            }
+        return self._stack(columns)
+
+    def _read_runs(self) -> Status:
+        failed, missing = {}, 0
+        for run in self.plan.runs():
+            try:
+                with open_run(self._store.run_path(run.key)) as file:
+                    self._stored[run.key] = file.front(), {name: file.record[name] for name in _RECORDED}
+            except DamagedRun:
+                if (traceback := self._store.failure(run)) is None:
+                    missing += 1
+                else:
+                    failed[str(run)] = traceback
+        every_run = (Run(cell, seed) for cell in self.plan.cells for seed in cell.seeds)
+        self._runs = [run for run in every_run if run.key in self._stored]
+        return Status(len(self._stored), failed, missing)
+
+    @cached_property
+    def _described(self) -> pd.DataFrame:
+        settings = dict.fromkeys(name for cell in self.plan.cells for name in cell.settings)
+        rows = [
+            {
+                **{name: getattr(run.cell, name) for name in NAME_COLUMNS if name != "seed"},
+                **run.cell.settings,
+                **self._stored[run.key][1],
+                "seed": run.seed,
+                "front_size": len(self._stored[run.key][0]),
+                "reference": self._reference_kind(run.cell.problem),
+                "key": run.key,
+            }
+            for run in self._runs
+        ]
+        return pd.DataFrame(rows, columns=[*NAME_COLUMNS, *settings, *RUN_COLUMNS]).rename_axis("run")
+
+    def _stack(self, columns: Mapping[int, Mapping[str, Array]]) -> pd.DataFrame:
+        """The runs' own columns, one run below another, after the columns that name the run."""
+        frames = [pd.DataFrame({"run": run, **values}) for run, values in columns.items()]
+        stacked = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"run": []}, dtype=int)
+        # Categories keep a name to a byte or two a row, over millions of rows.
+        names = self._described[list(NAME_COLUMNS)].astype(dict.fromkeys(NAME_COLUMNS[:-1], "category"))
+        names = names.take(stacked["run"]).reset_index()
+        return pd.concat([names, stacked.drop(columns="run")], axis=1)
+
+    def _history(self, run: int) -> dict[str, Array]:
+        with open_run(self._store.run_path(self._run(run).key)) as file:
+            return file.history()
+
+    def _run(self, run: int) -> Run:
+        if not isinstance(run, int | np.integer) or not 0 <= run < len(self._runs):
+            raise InputError(f"a run is an index of .runs, from 0 to {len(self._runs) - 1}, not {run!r}")
+        return self._runs[run]
+
+    def _chosen(self, runs: Iterable[int] | None) -> dict[int, Run]:
+        if isinstance(runs, pd.DataFrame):
+            runs = runs.index
+        return {run: self._run(run) for run in (range(len(self._runs)) if runs is None else runs)}
+
+    def _score_all(self, indicator: str, fronts: Sequence[tuple[str, Floats]]) -> list[float]:
+        references = {problem: self._reference_for(indicator, problem) for problem in dict(fronts)}
+        # Neighbour searches and hypervolumes release the GIL.
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
+            return list(threads.map(lambda pair: score(indicator, pair[1], references[pair[0]]), fronts))
+
+    def _reference_for(self, indicator: str, problem: str) -> Reference:
+        if INDICATORS[indicator].needs_reference:
+            return self.reference(problem)
+        weights = self.plan.problems[problem].weights
+        return Reference(np.empty((0, len(weights))), "none", weights)
+
+    def _reference_kind(self, problem: str) -> str:
+        if problem in self._references:
+            return self._references[problem].kind
+        return "pooled" if self.plan.problems[problem].front is None else "known"
+
+    def _given(self, problem: str, front: ArrayLike) -> Reference:
+        weights = self.plan.problems[check_choice("problem", problem, self.plan.problems)].weights
+        try:
+            points = np.array(front, dtype=float)
+        except (TypeError, ValueError):
+            points = np.empty(0)
+        if points.shape[1:] != (len(weights),) or not len(points) or not np.isfinite(points).all():
+            raise InputError(f"the reference of {problem} must be rows of {len(weights)} finite numbers")
+        return Reference(points, "given", weights)

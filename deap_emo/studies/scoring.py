@@ -1,0 +1,93 @@
+"""The reference that a problem's runs are scored against, and the indicators by name."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+
+from ..analysis import indicators
+from ..core.arrays import Floats, cost_signs
+from ..core.errors import InputError
+
+DEFAULT_INDICATORS = ("igd", "gd", "hypervolume", "spread", "spacing")
+_ROWS_BETWEEN_FILTERS = 200_000
+_MOST_OBJECTIVES_FOR_HYPERVOLUME = 4  # beyond, its cost explodes, so it is computed only on request
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """`kind` is "known" (the problem's own front), "given" (the caller's) or "pooled" (the study's best)."""
+
+    front: Floats
+    kind: str
+    weights: Sequence[float]
+
+    @cached_property
+    def point(self) -> Floats:
+        """The hypervolume's corner: the front's worst values, worsened by a tenth of its extent."""
+        signs = cost_signs(self.weights)
+        if not len(self.front):
+            return np.full(len(signs), np.nan)
+        costs = self.front * signs
+        extent = np.ptp(costs, axis=0)
+        return (costs.max(axis=0) + 0.1 * np.where(extent > 0, extent, 1)) * signs
+
+
+class Indicator(NamedTuple):
+    title: str
+    compute: Callable[[Floats, Reference], float]
+    larger_is_better: bool = False
+    needs_reference: bool = True
+
+
+INDICATORS = {
+    "gd": Indicator("GD", lambda front, to: indicators.gd(front, to.front)),
+    "gd_rss": Indicator("GD (root sum of squares)", lambda front, to: indicators.gd_rss(front, to.front)),
+    "igd": Indicator("IGD", lambda front, to: indicators.igd(front, to.front)),
+    "igd_plus": Indicator("IGD+", lambda front, to: indicators.igd_plus(front, to.front, weights=to.weights)),
+    "epsilon": Indicator(
+        "Epsilon", lambda front, to: indicators.epsilon(front, to.front, weights=to.weights)
+    ),
+    "spread": Indicator("Spread", lambda front, _: indicators.spread(front), True, False),
+    "spacing": Indicator("Spacing", lambda front, _: indicators.spacing(front), False, False),
+    "delta": Indicator("Delta", lambda front, to: indicators.delta(front, to.front)),
+    "hypervolume": Indicator(
+        "Hypervolume", lambda front, to: indicators.hypervolume(front, to.point, weights=to.weights), True
+    ),
+}
+
+
+def default_indicators(n_objectives: int) -> list[str]:
+    affordable = n_objectives <= _MOST_OBJECTIVES_FOR_HYPERVOLUME
+    return [name for name in DEFAULT_INDICATORS if affordable or name != "hypervolume"]
+
+
+def score(indicator: str, front: Floats, reference: Reference) -> float:
+    """NaN where the indicator is undefined, as on an empty front: one such run must not hide the others."""
+    if not len(front):
+        return np.nan
+    try:
+        return float(INDICATORS[indicator].compute(front, reference))
+    except InputError:
+        return np.nan
+
+
+def pool_fronts(fronts: Iterable[Floats], weights: Sequence[float]) -> Floats:
+    """The distinct, finite points that no point of any front dominates."""
+    signs = cost_signs(weights)
+
+    def best(parts: list[Floats]) -> Floats:
+        points = np.concatenate(parts)
+        points = points[np.isfinite(points).all(axis=1)]
+        return points[moocore.is_nondominated(points * signs)] if len(points) else points
+
+    parts, rows = [np.empty((0, len(signs)))], 0
+    for front in fronts:
+        parts.append(front)
+        rows += len(front)
+        if rows > _ROWS_BETWEEN_FILTERS + len(parts[0]):
+            parts, rows = [best(parts)], 0
+    return np.unique(best(parts), axis=0)

@@ -1,0 +1,157 @@
+"""A folder of studies and their runs. docs/studies.md gives the format."""
+
+import json
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+from uuid import uuid4
+
+from ..core.errors import InputError, unknown_name
+from .plan import Cell, Plan, ProblemFacts, Run
+from .run_file import is_intact
+
+FORMAT = 1
+_ABANDONED_AFTER_SECONDS = 3600
+
+
+@dataclass(frozen=True)
+class Status:
+    """How far a study is. `failed` maps the description of each failed run to its traceback."""
+
+    done: int
+    failed: dict[str, str]
+    missing: int
+
+    @property
+    def complete(self) -> bool:
+        return not self.failed and not self.missing
+
+    def __str__(self) -> str:
+        return f"{self.done:,} done, {len(self.failed):,} failed, {self.missing:,} missing"
+
+
+class Store:
+    """Every file appears whole, by a rename, so sweeps that share a folder need no lock."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).expanduser().absolute()
+
+    def save_plan(self, plan: Plan) -> None:
+        if os.path.exists(self.folder / "store.json"):
+            with suppress(json.JSONDecodeError):  # a mark that was cut short is written anew
+                self._check_format(json.loads((self.folder / "store.json").read_text("utf-8", "replace")))
+        document = {
+            "name": plan.name,
+            "problems": {name: vars(facts) for name, facts in plan.problems.items()},
+            "cells": [{**vars(cell), "seeds": list(cell.seeds)} for cell in plan.cells],
+        }
+        self._write(self._plan_path(plan.name), json.dumps(document).encode())
+        self._write(self.folder / "store.json", json.dumps({"format": FORMAT, "latest": plan.name}).encode())
+        for leftover in (self.folder / "unfinished").glob("*.part"):
+            with suppress(OSError):
+                if leftover.stat().st_mtime < time.time() - _ABANDONED_AFTER_SECONDS:
+                    leftover.unlink()
+
+    def study_names(self) -> list[str]:
+        return sorted(unquote(path.stem) for path in (self.folder / "studies").glob("*.json"))
+
+    def read_plan(self, name: str | None = None) -> Plan:
+        """The study called `name`, or else the one that was started last."""
+        path = self.folder / "store.json"
+        if not os.path.isfile(path):
+            raise InputError(
+                f"{self.folder} holds no study: it has no store.json. Give a sweep's --out folder."
+            )
+        if name is not None and name not in self.study_names():
+            raise unknown_name("study", name, self.study_names())
+        try:
+            mark = json.loads(path.read_bytes())
+            self._check_format(mark)
+            path = self._plan_path(mark["latest"] if name is None else name)
+            document = json.loads(path.read_bytes())
+            return Plan(
+                document["name"],
+                {
+                    problem: _from_known(ProblemFacts, facts)
+                    for problem, facts in document["problems"].items()
+                },
+                [_from_known(Cell, cell) for cell in document["cells"]],
+            )
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"{path} cannot be read ({error}). Run the sweep again to replace it.") from None
+
+    def run_path(self, key: str) -> Path:
+        return self.folder / "runs" / f"{key}.npz"
+
+    def has_run(self, run: Run) -> bool:
+        path = self.run_path(run.key)
+        return os.path.exists(path) and is_intact(path)
+
+    def save_run(self, run: Run, content: bytes) -> None:
+        # There is no fsync: if the power fails first, the checksums show it and the run is done again.
+        if not self.has_run(run):
+            self._write(self.run_path(run.key), content)
+        self._failure_path(run).unlink(missing_ok=True)
+
+    def save_failure(self, run: Run, traceback: str) -> None:
+        self._write(self._failure_path(run), traceback.encode(errors="replace"))
+
+    def failure(self, run: Run) -> str | None:
+        try:
+            return self._failure_path(run).read_text("utf-8", "replace")
+        except FileNotFoundError:
+            return None
+
+    def status(self, plan: Plan) -> Status:
+        done, missing, failed = 0, 0, {}
+        for run in plan.runs():
+            if self.has_run(run):
+                done += 1
+            elif (traceback := self.failure(run)) is None:
+                missing += 1
+            else:
+                failed[str(run)] = traceback
+        return Status(done, failed, missing)
+
+    def _plan_path(self, name: str) -> Path:
+        return self.folder / "studies" / f"{quote(name, safe='')}.json"
+
+    def _failure_path(self, run: Run) -> Path:
+        return self.folder / "failed" / f"{run.cell.key}-{run.seed}.txt"
+
+    def _check_format(self, mark: Any) -> None:
+        found = mark.get("format") if isinstance(mark, dict) else None
+        if not isinstance(found, int):
+            raise InputError(f"{self.folder / 'store.json'} is not a file of deap_emo. Use another folder.")
+        if found > FORMAT:
+            raise InputError(
+                f"{self.folder} has store format {found}, and this release reads up to {FORMAT}. "
+                "Upgrade deap_emo."
+            )
+
+    def _write(self, path: Path, content: bytes) -> None:
+        unfinished = self.folder / "unfinished" / f"{uuid4().hex}.part"
+        try:
+            unfinished.parent.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            unfinished.write_bytes(content)
+            unfinished.replace(path)
+        except OSError as error:
+            raise InputError(
+                f"cannot write to {self.folder}: {error.strerror}. "
+                "Stored runs are kept, and the same command continues once this is mended."
+            ) from None
+        finally:
+            with suppress(OSError):
+                unfinished.unlink()
+
+
+def _from_known(kind: Any, values: dict[str, Any]) -> Any:
+    """A later release may add fields without a new format number, so unknown ones are passed over."""
+    return kind(**{field.name: values[field.name] for field in fields(kind) if field.name in values})
