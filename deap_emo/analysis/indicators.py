@@ -1,0 +1,242 @@
+"""Quality indicators of a front, which is an array with one row a point.
+
+Points are scored as given, in their own units: nothing is normalised, filtered or deduplicated. Only the
+signs of `weights` matter, negative to minimise and positive to maximise; the default minimises everything.
+"""
+
+from math import inf, nan
+
+import moocore
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from ..core.arrays import Array, Floats
+from ..core.errors import InputError
+from .nearest import nearest_distances, neighbour_distances
+from .points import as_fronts, as_points, finite_rows, signs_for, with_reference
+
+# A step along a reference front is a gap when it exceeds both of these.
+_GAP_IN_MEDIAN_STEPS = 20
+_GAP_SHARE_OF_LENGTH = 0.03
+
+_PAIRS_A_BLOCK = 1_000_000
+_MOST_HYPERVOLUME_OBJECTIVES = 31  # moocore's limit
+
+
+def gd(front: ArrayLike, reference: ArrayLike) -> float:
+    """Generational distance: the mean distance from a point of `front` to the nearest of `reference`.
+
+    >>> gd([[3, 4], [0, 1]], reference=[[0, 0]])
+    3.0
+    """
+    return float(_distances_to_reference(front, reference).mean())
+
+
+def gd_rss(front: ArrayLike, reference: ArrayLike) -> float:
+    """Van Veldhuizen's generational distance, √Σd² / n. It shrinks as the front gains points.
+
+    >>> gd_rss([[3, 0], [0, 4]], reference=[[0, 0]])
+    2.5
+    """
+    distances = _distances_to_reference(front, reference)
+    return float(np.sqrt(np.square(distances).sum()) / len(distances))
+
+
+def igd(front: ArrayLike, reference: ArrayLike) -> float:
+    """Inverted generational distance, or D1R: the mean distance from a reference point to `front`.
+
+    >>> igd([[0, 4]], reference=[[0, 4], [3, 0]])
+    2.5
+    """
+    points, targets = with_reference(front, reference)
+    points = finite_rows(points)
+    return float(nearest_distances(targets, points).mean()) if len(points) else inf
+
+
+def igd_plus(front: ArrayLike, reference: ArrayLike, weights: ArrayLike | None = None) -> float:
+    """IGD+: as `igd`, but a distance counts only the objectives in which the front's point is worse.
+
+    >>> igd_plus([[0, 4]], reference=[[0, 4], [3, 0]])
+    2.0
+    """
+    costs, targets = _costs_with_reference(front, reference, weights)
+    return float(moocore.igd_plus(costs, ref=targets)) if len(costs) else inf
+
+
+def epsilon_additive(front: ArrayLike, reference: ArrayLike, weights: ArrayLike | None = None) -> float:
+    """The least amount by which every objective of `front` must improve to weakly dominate `reference`.
+
+    >>> epsilon_additive([[0, 4]], reference=[[0, 4], [3, 0]])
+    4.0
+    """
+    costs, targets = _costs_with_reference(front, reference, weights)
+    return float(moocore.epsilon_additive(costs, ref=targets)) if len(costs) else inf
+
+
+def spread(front: ArrayLike) -> float:
+    """The sum of the front's widths in each objective (Ishibuchi and Shibata, 2004, eq. 4).
+
+    >>> spread([[0, 4], [3, 0]])
+    7.0
+    """
+    points = as_points("front", front)
+    if not len(points):
+        return 0.0
+    least, most = points.min(axis=0), points.max(axis=0)
+    varies = most > least  # inf − inf is no width
+    return float((most[varies] - least[varies]).sum())
+
+
+def spacing(front: ArrayLike) -> float:
+    """Schott's spacing: the sample standard deviation of city-block distances between nearest neighbours.
+
+    It is NaN for fewer than two points, or with an infinite one.
+
+    >>> spacing([[0, 4], [1, 3], [2, 2]])
+    0.0
+    """
+    points = as_points("front", front)
+    if len(points) < 2 or not np.isfinite(points).all():
+        return nan
+    return float(neighbour_distances(points).std(ddof=1))
+
+
+def delta(front: ArrayLike, reference: ArrayLike, *, skip_gaps: bool = True) -> float:
+    """Deb's Δ for two objectives: 0 when `front` is evenly spaced and reaches both ends of `reference`.
+
+    The points may come in any order. Where the reference is disconnected, a step from one of its pieces to
+    another is left out, unless `skip_gaps` is false. Δ is NaN for an empty front, or with an infinite point.
+
+    >>> delta([[4, 0], [0, 4], [2, 2]], reference=[[0, 4], [4, 0]])
+    0.0
+    """
+    points, targets = with_reference(front, reference)
+    if targets.shape[1] != 2:
+        raise InputError(f"delta is defined for two objectives, not {targets.shape[1]}")
+    if not len(points) or not np.isfinite(points).all():
+        return nan
+    # Ties in f1 follow the reference's slope, so that the objectives' senses do not change the path.
+    centred = targets - targets.mean(axis=0)
+    slope = 1 if (centred[:, 0] * centred[:, 1]).sum() > 0 else -1
+    points, targets = (rows[np.lexsort((slope * rows[:, 1], rows[:, 0]))] for rows in (points, targets))
+    steps = _steps(points)
+    if skip_gaps:
+        steps = steps[np.diff(_nearest_piece(points, targets)) == 0]
+    ends = np.linalg.norm(points[[0, -1]] - targets[[0, -1]], axis=1).sum()
+    unevenness = np.abs(steps - steps.mean()).sum() if len(steps) else 0
+    length = ends + steps.sum()
+    return float((ends + unevenness) / length) if length else 0.0
+
+
+def coverage(a: ArrayLike, b: ArrayLike, weights: ArrayLike | None = None) -> float:
+    """Zitzler's C(a, b): the share of `b` that some point of `a` dominates or equals. NaN if `b` is empty.
+
+    >>> coverage([[1, 1]], [[1, 1], [2, 3], [0, 5], [5, 0]])
+    0.5
+    """
+    covering, covered = as_fronts([("a", a), ("b", b)])
+    signs = signs_for(weights, covered.shape[1])
+    if not len(covered):
+        return nan
+    if not len(covering):
+        return 0.0
+    is_covered = _covered_in_plane if len(signs) == 2 else _covered_by_blocks
+    return float(is_covered(covering * signs, covered * signs).mean())
+
+
+def hypervolume(front: ArrayLike, point: ArrayLike, weights: ArrayLike | None = None) -> float:
+    """The volume that `front` dominates, up to `point`. Points that do not beat it everywhere add nothing.
+
+    >>> hypervolume([[1, 3], [3, 1]], point=[0, 0], weights=(1, 1))
+    5.0
+    """
+    points = as_points("front", front)
+    corner = _corner(point, points.shape[1])
+    signs = signs_for(weights, len(corner))
+    costs, corner = points.reshape(-1, len(corner)) * signs, corner * signs
+    costs = costs[(costs < corner).all(axis=1)]
+    if not len(costs):
+        return 0.0
+    return float(moocore.hypervolume(costs, ref=corner)) if np.isfinite(costs).all() else inf
+
+
+def nondominated(points: ArrayLike, weights: ArrayLike | None = None) -> Floats:
+    """The distinct nondominated rows of `points`, in order. Pool runs with `nondominated(np.vstack(runs))`.
+
+    >>> nondominated([[1, 2], [2, 2], [2, 1], [1, 2]]).tolist()
+    [[1.0, 2.0], [2.0, 1.0]]
+    """
+    rows = as_points("points", points)
+    costs = rows * signs_for(weights, rows.shape[1])
+    if not len(rows):
+        return rows.copy()
+    if not np.isfinite(costs).all():
+        # moocore keeps infinity for its sentinels. Ranks have the same order and are finite.
+        costs = np.unique(costs.ravel(), return_inverse=True)[1].reshape(costs.shape).astype(float)
+    return rows[moocore.is_nondominated(costs)]
+
+
+def _distances_to_reference(front: ArrayLike, reference: ArrayLike) -> Floats:
+    points, targets = with_reference(front, reference)
+    if not len(points) or not np.isfinite(points).all():
+        return np.array([inf])
+    return nearest_distances(points, targets)
+
+
+def _costs_with_reference(
+    front: ArrayLike, reference: ArrayLike, weights: ArrayLike | None
+) -> tuple[Floats, Floats]:
+    """Both as costs, without the infinitely bad points, which are nearest to nothing."""
+    points, targets = with_reference(front, reference)
+    signs = signs_for(weights, targets.shape[1])
+    costs = points * signs
+    return costs[(costs < inf).all(axis=1)], targets * signs
+
+
+def _corner(point: ArrayLike, objectives: int) -> Floats:
+    try:
+        corner = np.asarray(point, dtype=float)
+    except (TypeError, ValueError):
+        corner = np.empty(0)
+    if corner.ndim != 1 or not corner.size or not np.isfinite(corner).all():
+        raise InputError(f"point must hold one finite number an objective, not {point!r}")
+    if objectives and len(corner) != objectives:
+        raise InputError(f"point has {len(corner)} values, but there are {objectives} objectives")
+    if len(corner) > _MOST_HYPERVOLUME_OBJECTIVES:
+        raise InputError(f"hypervolume takes at most {_MOST_HYPERVOLUME_OBJECTIVES} objectives")
+    return corner
+
+
+def _steps(path: Floats) -> Floats:
+    return np.linalg.norm(np.diff(path, axis=0), axis=1)
+
+
+def _nearest_piece(points: Floats, path: Floats) -> Array:
+    """For each point, the number of the nearest connected piece of the sorted reference `path`."""
+    steps = _steps(path)
+    usual = np.median(steps[steps > 0]) if steps.any() else 0
+    gaps = steps > max(_GAP_IN_MEDIAN_STEPS * usual, _GAP_SHARE_OF_LENGTH * steps.sum())
+    if not gaps.any():
+        return np.zeros(len(points))
+    return np.r_[0, gaps.cumsum()][KDTree(path, balanced_tree=False).query(points)[1]]
+
+
+def _covered_in_plane(covering: Floats, covered: Floats) -> Array:
+    covering, covered = (costs.take(np.argsort(costs[:, 0]), axis=0) for costs in (covering, covered))
+    best_second = np.minimum.accumulate(covering[:, 1])
+    no_worse_in_first = np.searchsorted(covering[:, 0], covered[:, 0], side="right")
+    return (no_worse_in_first > 0) & (best_second[no_worse_in_first - 1] <= covered[:, 1])
+
+
+def _covered_by_blocks(covering: Floats, covered: Floats) -> Array:
+    columns = np.ascontiguousarray(covering.T)
+    size = max(1, _PAIRS_A_BLOCK // len(covering))
+    answers = []
+    for start in range(0, len(covered), size):
+        block = covered[start : start + size]
+        covers = np.ones((len(block), len(covering)), dtype=bool)
+        for objective, column in enumerate(columns):
+            covers &= column <= block[:, objective, None]
+        answers.append(covers.any(axis=1))
+    return np.concatenate(answers)

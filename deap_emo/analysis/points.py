@@ -1,0 +1,59 @@
+"""The checks that turn a user's fronts into arrays."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Floats, cost_signs
+from ..core.errors import InputError
+
+
+def as_points(name: str, values: ArrayLike, objectives: int | None = None) -> Floats:
+    """`values` as a matrix, one row a point. It may be empty or hold infinity, but not NaN."""
+    try:
+        points = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers, in rows of equal length") from None
+    if points.shape in ((0,), (0, 0)):
+        return np.empty((0, objectives or 0))
+    if points.ndim != 2 or not points.shape[1]:
+        raise InputError(
+            f"{name} must have one row a point and one column an objective, not shape {points.shape}"
+        )
+    if objectives and points.shape[1] != objectives:
+        raise InputError(f"{name} has {points.shape[1]} objectives, but {objectives} are expected")
+    if np.isnan(points).any():
+        raise InputError(f"{name} holds NaN at index {np.isnan(points).any(axis=1).argmax()}")
+    return points
+
+
+def as_fronts(named: Iterable[tuple[str, ArrayLike]]) -> list[Floats]:
+    """Each of several fronts as a matrix, all with the same number of objectives."""
+    fronts, objectives = [], 0
+    for name, values in named:
+        fronts.append(as_points(name, values, objectives))
+        objectives = fronts[-1].shape[1]
+    return [front.reshape(len(front), objectives) for front in fronts]
+
+
+def with_reference(front: ArrayLike, reference: ArrayLike) -> tuple[Floats, Floats]:
+    targets = as_points("reference", reference)
+    if not len(targets) or not np.isfinite(targets).all():
+        raise InputError("reference must hold at least one point, and only finite values")
+    return as_points("front", front, targets.shape[1]), targets
+
+
+def signs_for(weights: ArrayLike | None, objectives: int) -> Floats:
+    """The factors that turn objectives into costs. Without weights, every objective is minimised."""
+    if weights is None:
+        return np.ones(objectives)
+    signs = cost_signs(weights)
+    if objectives and len(signs) != objectives:
+        raise InputError(f"weights has {len(signs)} values, but there are {objectives} objectives")
+    return signs[:objectives]
+
+
+def finite_rows(points: Floats) -> Floats:
+    finite = np.isfinite(points)
+    return points if finite.all() else points[finite.all(axis=1)]

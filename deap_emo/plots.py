@@ -1,0 +1,6 @@
+"""Plots of fronts and of many runs. Each draws on `ax`, or on a new figure, and returns the axes."""
+
+from .analysis.front_plots import plot_attainment, plot_front
+from .analysis.run_plots import plot_boxes, plot_heatmap, plot_history
+
+__all__ = ["plot_attainment", "plot_boxes", "plot_front", "plot_heatmap", "plot_history"]
