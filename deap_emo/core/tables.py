@@ -203,7 +203,9 @@ def _numeric_share(line: str, delimiter: str) -> float:
         cells = _split(line, delimiter)
     except csv.Error:
         return 0
-    share = sum(map(is_number, cells)) / len(cells) if len(cells) > 1 else 0
+    # "100,5 200,25" is two numbers with decimal commas, not three with a space between thousands.
+    numbers = [cell for cell in cells if is_number(cell) and not (delimiter == "," and " " in cell)]
+    share = len(numbers) / len(cells) if len(cells) > 1 else 0
     # Titles and labels hold spaces too, so spaces count only where they part nothing but numbers.
     return 0 if delimiter == SPACES and share < 1 else share
 
