@@ -7,3 +7,4 @@ from .core.errors import InputError as InputError
 from .problems.catalog import get_problem as get_problem
 from .problems.problem import Problem as Problem
 from .studies.results import load_study as load_study
+from .studies.runner import sweep as sweep

@@ -14,6 +14,7 @@ from .pool import Pool
 from .task import Outcome, Task, execute
 
 _POLL_SECONDS = (0.001, 0.02)  # the wait grows from the first to the second while nothing arrives
+_MOST_SENT_TO_UNCOUNTED_WORKERS = 1024
 
 
 def under_scoop() -> bool:
@@ -24,6 +25,8 @@ def run_on_scoop(tasks: Iterator[Task]) -> Generator[Outcome, None, None]:
     import scoop
     from scoop import futures
 
+    # SCOOP's SIZE is 0 when the host file leaves the number of workers to each host.
+    most_sent = 2 * (scoop.SIZE - 1) if scoop.SIZE > 0 else _MOST_SENT_TO_UNCOUNTED_WORKERS
     awaited: set[str] = set()
     sent: dict[Any, Task] = {}
     pause = _POLL_SECONDS[0]
@@ -35,7 +38,7 @@ def run_on_scoop(tasks: Iterator[Task]) -> Generator[Outcome, None, None]:
             if not local.busy and (task := next(tasks, None) or next(still_out, None)):
                 awaited.add(task.key)
                 local.submit(task)
-            for task in islice(tasks, 2 * (scoop.SIZE - 1) - len(sent)):
+            for task in islice(tasks, most_sent - len(sent)):
                 awaited.add(task.key)
                 sent[futures.submit(execute, task)] = task
             if not awaited:

@@ -7,7 +7,17 @@ from typing import Any, NamedTuple
 # The columns that tables of runs have besides the settings, so no setting may take their names.
 NAME_COLUMNS = ("problem", "algorithm", "label", "configuration", "seed")
 RUN_COLUMNS = ("evaluations", "front_size", "feasible", "failures", "seconds", "reference", "key")
-INDICATORS = ("gd", "gd_rss", "igd", "igd_plus", "epsilon", "spread", "spacing", "delta", "hypervolume")
+INDICATORS = (
+    "gd",
+    "gd_rss",
+    "igd",
+    "igd_plus",
+    "epsilon_additive",
+    "spread",
+    "spacing",
+    "delta",
+    "hypervolume",
+)
 
 
 @dataclass(frozen=True)

@@ -179,12 +179,16 @@ class StudyResults:
 
     def _stack(self, columns: Mapping[int, Mapping[str, Array]]) -> pd.DataFrame:
         """The runs' own columns, one run below another, after the columns that name the run."""
-        frames = [pd.DataFrame({"run": run, **values}) for run, values in columns.items()]
-        stacked = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"run": []}, dtype=int)
+        sizes = [len(next(iter(values.values()), ())) for values in columns.values()]
         # Categories keep a name to a byte or two a row, over millions of rows.
         names = self._described[list(NAME_COLUMNS)].astype(dict.fromkeys(NAME_COLUMNS[:-1], "category"))
-        names = names.take(stacked["run"]).reset_index()
-        return pd.concat([names, stacked.drop(columns="run")], axis=1)
+        table = names.take(np.array(list(columns), dtype=int).repeat(sizes)).reset_index()
+        for name in dict.fromkeys(name for values in columns.values() for name in values):
+            parts = zip(columns.values(), sizes, strict=True)
+            table[name] = np.concatenate(
+                [own[name] if name in own else np.full(n, np.nan) for own, n in parts]
+            )
+        return table
 
     def _history(self, run: int) -> dict[str, Array]:
         with open_run(self._store.run_path(self._run(run).key)) as file:

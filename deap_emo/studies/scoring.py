@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import moocore
 import numpy as np
 
 from ..analysis import indicators
+from ..analysis.points import finite_rows
 from ..core.arrays import Floats, cost_signs
 from ..core.errors import InputError
 
@@ -48,8 +48,8 @@ INDICATORS = {
     "gd_rss": Indicator("GD (root sum of squares)", lambda front, to: indicators.gd_rss(front, to.front)),
     "igd": Indicator("IGD", lambda front, to: indicators.igd(front, to.front)),
     "igd_plus": Indicator("IGD+", lambda front, to: indicators.igd_plus(front, to.front, weights=to.weights)),
-    "epsilon": Indicator(
-        "Epsilon", lambda front, to: indicators.epsilon(front, to.front, weights=to.weights)
+    "epsilon_additive": Indicator(
+        "Additive epsilon", lambda front, to: indicators.epsilon_additive(front, to.front, weights=to.weights)
     ),
     "spread": Indicator("Spread", lambda front, _: indicators.spread(front), True, False),
     "spacing": Indicator("Spacing", lambda front, _: indicators.spacing(front), False, False),
@@ -77,14 +77,11 @@ def score(indicator: str, front: Floats, reference: Reference) -> float:
 
 def pool_fronts(fronts: Iterable[Floats], weights: Sequence[float]) -> Floats:
     """The distinct, finite points that no point of any front dominates."""
-    signs = cost_signs(weights)
 
     def best(parts: list[Floats]) -> Floats:
-        points = np.concatenate(parts)
-        points = points[np.isfinite(points).all(axis=1)]
-        return points[moocore.is_nondominated(points * signs)] if len(points) else points
+        return indicators.nondominated(finite_rows(np.concatenate(parts)), weights)
 
-    parts, rows = [np.empty((0, len(signs)))], 0
+    parts, rows = [np.empty((0, len(weights)))], 0
     for front in fronts:
         parts.append(front)
         rows += len(front)

@@ -49,8 +49,8 @@ class Store:
             "problems": {name: vars(facts) for name, facts in plan.problems.items()},
             "cells": [{**vars(cell), "seeds": list(cell.seeds)} for cell in plan.cells],
         }
-        self._write(self._plan_path(plan.name), json.dumps(document).encode())
-        self._write(self.folder / "store.json", json.dumps({"format": FORMAT, "latest": plan.name}).encode())
+        self.write(self._plan_path(plan.name), json.dumps(document).encode())
+        self.write(self.folder / "store.json", json.dumps({"format": FORMAT, "latest": plan.name}).encode())
         for leftover in (self.folder / "unfinished").glob("*.part"):
             with suppress(OSError):
                 if leftover.stat().st_mtime < time.time() - _ABANDONED_AFTER_SECONDS:
@@ -96,11 +96,11 @@ class Store:
     def save_run(self, run: Run, content: bytes) -> None:
         # There is no fsync: if the power fails first, the checksums show it and the run is done again.
         if not self.has_run(run):
-            self._write(self.run_path(run.key), content)
+            self.write(self.run_path(run.key), content)
         self._failure_path(run).unlink(missing_ok=True)
 
     def save_failure(self, run: Run, traceback: str) -> None:
-        self._write(self._failure_path(run), traceback.encode(errors="replace"))
+        self.write(self._failure_path(run), traceback.encode(errors="replace"))
 
     def failure(self, run: Run) -> str | None:
         try:
@@ -135,7 +135,8 @@ class Store:
                 "Upgrade deap_emo."
             )
 
-    def _write(self, path: Path, content: bytes) -> None:
+    def write(self, path: Path, content: bytes) -> None:
+        """Whoever reads `path` finds either its old content or all of the new."""
         unfinished = self.folder / "unfinished" / f"{uuid4().hex}.part"
         try:
             unfinished.parent.mkdir(parents=True, exist_ok=True)

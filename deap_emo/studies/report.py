@@ -1,0 +1,83 @@
+"""A study as one self-contained HTML page and a spreadsheet of its runs."""
+
+import csv
+import io
+import os
+from importlib.metadata import version
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ..analysis.run_tables import value_text
+from .report_plots import draw_plots
+from .report_summary import LEVEL, number_text, summarise
+from .results import StudyResults
+from .scoring import INDICATORS
+from .store import Store
+
+_MOST_FAILURES_SHOWN = 20
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_report(results: StudyResults, folder: str | os.PathLike[str]) -> tuple[Path, Path]:
+    """Write report.html and runs.csv into `folder`, and return their paths."""
+    store = Store(folder)
+    page, table = store.folder / "report.html", store.folder / "runs.csv"
+    store.write(table, _spreadsheet(results.runs))
+    store.write(page, _page(results).encode(errors="replace"))
+    return page, table
+
+
+def _page(results: StudyResults) -> str:
+    environment = Environment(
+        loader=PackageLoader("deap_emo", "studies"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number_text, "count": "{:,}".format}
+    return environment.get_template("report.html.jinja").render(
+        name=results.plan.name,
+        status=results.status,
+        failures=list(islice(results.status.failed.items(), _MOST_FAILURES_SHOWN)),
+        indicators=[INDICATORS[name] for name in results.indicators],
+        sections=[_section(results, problem) for problem in results.plan.problems],
+        level=LEVEL,
+        version=version("deap_emo"),
+    )
+
+
+def _section(results: StudyResults, problem: str) -> dict[str, Any]:
+    runs = results.runs[results.runs["problem"] == problem]
+    cells = [cell for cell in results.plan.cells if cell.problem == problem]
+    if runs.empty:
+        return {"problem": problem, "rows": []}
+    return {
+        "problem": problem,
+        "rows": summarise(runs, cells, results.indicators),
+        "reference": results.reference(problem),
+        "has_hypervolume": "hypervolume" in results.indicators,
+        "infeasible": int((~runs["feasible"]).sum()),
+        "with_failures": int((runs["failures"] > 0).sum()),
+        "plots": list(draw_plots(results, runs, cells)),
+    }
+
+
+def _spreadsheet(runs: pd.DataFrame) -> bytes:
+    buffer = io.StringIO()
+    rows = chain([runs.columns], runs.itertuples(index=False))
+    csv.writer(buffer).writerows(map(_cell, row) for row in rows)
+    text = buffer.getvalue()
+    # Excel reads UTF-8 only after a byte-order mark, which scripts are spared where it makes no difference.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        # A leading apostrophe keeps a spreadsheet from taking text for a formula.
+        return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
+    return "" if pd.isna(value) else value_text(value)

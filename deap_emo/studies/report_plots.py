@@ -1,0 +1,145 @@
+"""Chooses and draws the report's plots for one problem."""
+
+import io
+import textwrap
+import warnings
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..analysis.front_plots import plot_attainment, plot_front
+from ..analysis.run_plots import plot_boxes, plot_heatmap, plot_history
+from ..core.arrays import Floats
+from .plan import Cell
+from .results import StudyResults
+from .scoring import INDICATORS
+
+_MOST_CONFIGURATIONS = 6  # as many as a legend and a reader can tell apart
+_MOST_CLOUDS = 3
+_MOST_RUNS_A_CURVE = 50
+_MOST_REFERENCE_POINTS = 2000
+_MOST_GRID_VALUES = 30
+_LABEL_WIDTH = 30
+
+
+class Plot(NamedTuple):
+    caption: str
+    png: str  # in base64
+
+
+def draw_plots(results: StudyResults, runs: pd.DataFrame, cells: Sequence[Cell]) -> Iterator[Plot]:
+    """`runs` and `cells` are one problem's. The first indicator ranks the configurations and is plotted."""
+    indicator = results.indicators[0]
+    yield from _grids(runs[np.isfinite(runs[indicator])], cells, indicator)
+    is_plane = len(results.reference(cells[0].problem).weights) == 2
+    shown, note = _leaders(runs, cells, indicator, _MOST_CONFIGURATIONS)
+    if is_plane:
+        yield _surfaces(results, shown, note)
+    else:
+        yield _typical_fronts(results, *_leaders(runs, cells, indicator, _MOST_CLOUDS), indicator)
+    if np.isfinite(shown[indicator]).any():
+        axes = plot_boxes(shown, indicator, _axes(), by="configuration")
+        yield _finished(axes, f"{INDICATORS[indicator].title} at the end of each run.{note}")
+        yield from _progress(results, shown, note, indicator)
+
+
+def _grids(runs: pd.DataFrame, cells: Sequence[Cell], indicator: str) -> Iterator[Plot]:
+    """For each block, the indicator over the first two settings that it varies."""
+    blocks: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for cell in cells:
+        blocks.setdefault((cell.label, tuple(cell.grid)), []).append(cell.configuration)
+    title = INDICATORS[indicator].title
+    for (label, grid), configurations in blocks.items():
+        rows = runs[runs["configuration"].isin(configurations)]
+        varied = [name for name in grid if name in rows and rows[name].nunique() > 1]
+        drawn = [name for name in varied if rows[name].nunique() <= _MOST_GRID_VALUES][:2]
+        pooled = ", ".join(name for name in varied if name not in drawn)
+        note = f" All values of {pooled} are taken together." if pooled else ""
+        # A setting that takes both numbers and text cannot be sorted as it is.
+        rows = rows.astype({name: str for name in drawn if rows[name].dtype == object})
+        if len(drawn) == 2:
+            axes = plot_heatmap(rows, indicator, _axes(), rows=drawn[0], columns=drawn[1], statistic="median")
+            yield _finished(axes, f"{label}: median {title} by {drawn[0]} and {drawn[1]}.{note}")
+        elif drawn and len(cells) > _MOST_CONFIGURATIONS:  # otherwise the plot of all configurations shows it
+            axes = plot_boxes(rows, indicator, _axes(), by=drawn)
+            yield _finished(axes, f"{label}: {title} by {drawn[0]}.{note}")
+
+
+def _leaders(
+    runs: pd.DataFrame, cells: Sequence[Cell], indicator: str, most: int
+) -> tuple[pd.DataFrame, str]:
+    """The runs of a few configurations, in the study's order, and a sentence on which these are."""
+    medians = runs.groupby("configuration", sort=False)[indicator].median()
+    ranked = medians.sort_values(ascending=not INDICATORS[indicator].larger_is_better, kind="stable").index
+    baselines = list(dict.fromkeys(cell.baseline for cell in cells if cell.baseline in medians))[: most // 2]
+    chosen = list(dict.fromkeys([*baselines, *ranked]))[:most]
+    labels = {name: textwrap.fill(name, _LABEL_WIDTH) for name in medians.index if name in chosen}
+    if len(set(labels.values())) < len(labels):  # they differ only in their spaces
+        labels = {name: name for name in labels}
+    shown = runs[runs["configuration"].isin(chosen)]
+    shown = shown.assign(configuration=pd.Categorical(shown["configuration"].map(labels), [*labels.values()]))
+    if len(medians) <= most:
+        return shown, ""
+    best = f"the best by median {INDICATORS[indicator].title}"
+    return shown, f" {most} of {len(medians):,} configurations: {'baselines and ' * bool(baselines)}{best}."
+
+
+def _surfaces(results: StudyResults, shown: pd.DataFrame, note: str) -> Plot:
+    fronts = {
+        label: [results.front(run) for run in rows.index]
+        for label, rows in shown.groupby("configuration", observed=True)
+    }
+    reference = results.reference(shown["problem"].iloc[0])
+    axes = plot_attainment(
+        fronts, _axes(), _thinned(reference.front), percentiles=[50], weights=reference.weights
+    )
+    caption = f"What half of the runs attain, with the {reference.kind} front in grey.{note}"
+    return _finished(axes, caption)
+
+
+def _typical_fronts(results: StudyResults, shown: pd.DataFrame, note: str, indicator: str) -> Plot:
+    fronts = {
+        label: results.front(rows.sort_values(indicator).index[(len(rows) - 1) // 2])
+        for label, rows in shown.groupby("configuration", observed=True)
+    }
+    reference = results.reference(shown["problem"].iloc[0])
+    axes = plot_front(fronts, _axes("3d" if len(reference.weights) == 3 else None), _thinned(reference.front))
+    title = INDICATORS[indicator].title
+    caption = f"The front of the run with the median {title}, with the {reference.kind} front in grey.{note}"
+    return _finished(axes, caption)
+
+
+def _progress(results: StudyResults, shown: pd.DataFrame, note: str, indicator: str) -> Iterator[Plot]:
+    sample = shown.groupby("configuration", observed=True).head(_MOST_RUNS_A_CURVE)
+    curves = results.progress(indicator, sample.index)
+    values = curves[indicator][np.isfinite(curves[indicator])]
+    if values.empty:
+        return
+    curves["configuration"] = sample["configuration"].loc[curves["run"]].array
+    axes = plot_history(curves, indicator, _axes(), by="configuration", run="run")
+    if 0 < 20 * values.min() < values.max():
+        axes.set_yscale("log")
+    if len(sample) < len(shown):
+        note += f" The first {_MOST_RUNS_A_CURVE} runs of each."
+    yield _finished(axes, f"{INDICATORS[indicator].title} as the runs go on.{note}")
+
+
+def _thinned(front: Floats) -> Floats | None:
+    return front[:: 1 + len(front) // _MOST_REFERENCE_POINTS] if len(front) else None
+
+
+def _axes(projection: str | None = None) -> Any:
+    return Figure(figsize=(6.4, 4.6), layout="constrained").add_subplot(projection=projection)
+
+
+def _finished(axes: Any, caption: str) -> Plot:
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        # A label may be in a script that the font lacks, or very long. The table still shows it.
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        axes.figure.savefig(image, format="png", dpi=130)
+    return Plot(caption, b64encode(image.getvalue()).decode())
