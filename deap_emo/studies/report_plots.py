@@ -18,7 +18,7 @@ from .plan import Cell
 from .results import StudyResults
 from .scoring import INDICATORS
 
-_MOST_CONFIGURATIONS = 6  # as many as a legend and a reader can tell apart
+_MOST_CONFIGURATIONS = 5  # as many as a reader can tell apart
 _MOST_CLOUDS = 3
 _MOST_RUNS_A_CURVE = 50
 _MOST_REFERENCE_POINTS = 2000

@@ -55,7 +55,7 @@ def number_text(value: float, digits: int = 4) -> str:
         return "–"
     if not isfinite(value):
         return "∞" if value > 0 else "−∞"
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e7 else f"{value:.{digits}g}"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e10 else f"{value:.{digits}g}"
 
 
 def _scores(runs: pd.DataFrame, cells: Sequence[Cell], indicator: str) -> dict[str, Score]:

@@ -23,6 +23,12 @@ _LARGEST_SEED = 2**32 - 1
 _LONGEST_NAME_BYTES = 80
 _STUDY_KEYS = ("name", "problems", "seeds", "snapshots", "baseline", "files", "algorithms")
 _BLOCK_KEYS = ("name", "label", "toolbox", "settings", "grid", "problems", "seeds", "snapshots")
+_SYNTAX_HINTS = {
+    r"\\": "Write paths with / or in 'single quotes'.",
+    "[\u2018\u2019\u201c\u201d]": 'Replace the curly quotes with plain " ones.',
+    "[\xa0\u202f]": "Replace the line's no-break spaces with plain ones.",
+    "^```": "Remove the lines of backticks.",
+}
 
 
 @dataclass(frozen=True)
@@ -97,10 +103,16 @@ def read_study_file(study: str | os.PathLike[str] | Mapping[str, Any]) -> StudyF
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = ". Write paths with / or in 'single quotes'." if "\\" in text else ""
-        raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
+        raise InputError(f"{path} is not valid TOML: {error}{_syntax_hint(text, error)}") from None
     name = path.stem.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore")
     return _parse(document, Place(str(path), text), path.absolute().parent, name)
+
+
+def _syntax_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Names the causes that are hard to see in an editor."""
+    number = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    return next((f". {hint}" for pattern, hint in _SYNTAX_HINTS.items() if re.search(pattern, line)), "")
 
 
 def _parse(document: Mapping[str, Any], place: Place, folder: Path, default_name: str) -> StudyFile:
