@@ -7,7 +7,8 @@ _ROLES = {
     "objective": re.compile(r"(f|obj|objective)[ _.]?[(\[]?\d+[)\]]?\s*([(\[].*[)\]])?"),
     "variable": re.compile(r"(x|var|variable)[ _.]?[(\[]?\d+[)\]]?"),
     "label": re.compile(
-        r"|#|unnamed: \d+(\.\d+)?|level_\d|index|idx|id|no\.?|nr\.?|row|name|label|solution|point"
+        r"|#|unnamed: \d+(\.\d+)?|level_\d|index|idx|id|no\.?|nr\.?|row"
+        r"|name|label|solution|point|notes?|remarks?|comments?|description"
     ),
     "run": re.compile(r"(run|seed|set|trial|algorithm)([ _]?(id|no|number))?"),
 }

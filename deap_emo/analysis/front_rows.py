@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from .front_names import are_pandas_names, role
 
 _STARTS_AS_NUMBER = re.compile(r"[-+−(\[]?[.,]?\d")
 _RUN_TITLE = re.compile(r"\W*(run|seed|set|trial|front|gen|generation|iteration|experiment)\b", re.IGNORECASE)
+_SUMMARY_LABEL = re.compile(r"(totals?|sum|mean|average|median|sd|std)\W*", re.IGNORECASE)
 _PLACEHOLDER = re.compile(r"[-–?*.]?")
 
 
@@ -24,9 +26,8 @@ def find_layout(table: Table) -> Layout:
     if not any(row.cells for row in rows):
         raise table.error(1, "the file is empty")
     points = [row for row in rows if _is_point(row)]
-    if not points:
-        header, points = table.records()  # every point has a label, or there is none
-        return Layout(header, points, _blocks(rows, points))
+    if not points or _has_labels(table):
+        return _labelled_layout(table)
 
     width = Counter(len(row.cells) for row in points[1:] or points).most_common(1)[0][0]
     if len(points) > 1 and are_pandas_names(points[0].cells) and len(points[0].cells) == width - 1:
@@ -53,6 +54,30 @@ def find_layout(table: Table) -> Layout:
             "Remove the blank lines, or start each run with a title",
         )
     return Layout(named, points, blocks)
+
+
+def _has_labels(table: Table) -> bool:
+    """Whether a header names a column of labels or notes, and some point has text in it."""
+    labels: list[int] = []
+    for row in table.rows if table.delimiter != SPACES else ():
+        if not labels:
+            if _is_point(row):
+                return False
+            labels = [at for at, name in enumerate(row.cells) if name and role(name) in ("label", "run")]
+            continue
+        has_text = any(cell and not is_value(cell) for at, cell in enumerate(row.cells) if at in labels)
+        if has_text and not row.is_comment and sum(map(is_value, row.cells)) > 1:
+            return True
+    return False
+
+
+def _labelled_layout(table: Table) -> Layout:
+    header, records = table.records(is_name=role)
+    points = [row for row in records if row.cells != header.cells]
+    for row in points:
+        if _SUMMARY_LABEL.fullmatch(row.cells[0]):
+            raise table.error(row.line, f"the row {row.cells[0]!r} would be taken for a point; remove it")
+    return Layout(header, points, _blocks(table.rows, points))
 
 
 def _without_remark(row: Row) -> Row:
@@ -124,13 +149,14 @@ def _check_title(
     ):
         at, cell = next((at, cell) for at, cell in enumerate(row.cells, 1) if cell and not is_value(cell))
         raise table.error(
-            row.line, f"column {at} holds {cell[:40]!r}, which is not a number. Start a title with #"
+            row.line,
+            f"column {at} holds {cell[:40]!r}, which is not a number. Start a remark with #",
         )
     if among_points and fits and header is not None and table.delimiter != SPACES:
         raise table.error(row.line, f"this row holds neither numbers nor the header of line {header.line}")
 
 
-def _blocks(rows: list[Row], points: list[Row]) -> list[int]:
+def _blocks(rows: Sequence[Row], points: list[Row]) -> list[int]:
     """A point's block is the number of other rows above it."""
     position = {row.line: at for at, row in enumerate(rows)}
     return [position[point.line] - index for index, point in enumerate(points)]

@@ -12,7 +12,7 @@ A reader of another layout walks `table.rows` itself, or makes its own rows for 
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import NamedTuple
@@ -86,14 +86,14 @@ class Table:
     def error(self, line: int | None, cause: str) -> InputError:
         return file_error(self.path, line, cause)
 
-    def records(self) -> tuple[Row, list[Row]]:
+    def records(self, is_name: Callable[[str], object] = lambda _: False) -> tuple[Row, list[Row]]:
         """The header and the rows under it, without titles above it, comments or blank rows.
 
-        The header is the last row of names above the first values. Rows that end early are padded with
-        empty cells, which `numbers` refuses.
+        The header is the last row of names above the first values, unless an earlier one as wide has more
+        cells that pass `is_name`. Rows that end early are padded with empty cells, which `numbers` refuses.
         """
         filled = [row for row in self.rows if row.cells]
-        start = self._header_position(filled)
+        start = self._header_position(filled, is_name)
         header, width = filled[start], len(filled[start].cells)
         records = []
         for row in filled[start + 1 :]:
@@ -107,7 +107,7 @@ class Table:
             records.append(Row(row.line, row.cells + ("",) * (width - len(row.cells))))
         return header, records
 
-    def _header_position(self, filled: list[Row]) -> int:
+    def _header_position(self, filled: list[Row], is_name: Callable[[str], object]) -> int:
         if not filled:
             raise self.error(None, "the file is empty")
         header: int | None = None
@@ -115,7 +115,7 @@ class Table:
         for position, row in enumerate(filled):
             if not any(map(is_value, row.cells)):
                 # A narrower line of text under the header is a note or a faulty record, not a new header.
-                if header is None or filled[header].is_comment or _outranks(row, filled[header]):
+                if header is None or filled[header].is_comment or _outranks(row, filled[header], is_name):
                     header = position
             elif not row.is_comment:
                 if header is not None and len(filled[header].cells) >= min(len(row.cells), 2):
@@ -236,8 +236,11 @@ def _split(line: str, delimiter: str, following: Iterable[str] = ()) -> tuple[st
     return tuple(cells)
 
 
-def _outranks(row: Row, header: Row) -> bool:
-    return not row.is_comment and len(row.cells) >= len(header.cells)
+def _outranks(row: Row, header: Row, is_name: Callable[[str], object]) -> bool:
+    def rank(candidate: Row) -> tuple[int, int]:
+        return len(candidate.cells), sum(bool(cell and is_name(cell)) for cell in candidate.cells)
+
+    return not row.is_comment and rank(row) >= rank(header)
 
 
 def _cells(rows: Sequence[Row], columns: Sequence[int]) -> Iterator[tuple[int, int, str]]:

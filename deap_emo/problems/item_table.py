@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.tables import Row, Table, is_missing, is_number
+from ..core.tables import Row, Table, is_missing, is_number, is_value
 
 _ROLES = {
     "capacity": {"capacity", "capacities", "cap", "limit"},
@@ -26,7 +26,8 @@ class _Column(NamedTuple):
 
 def parse_item_table(table: Table) -> tuple[tuple[Floats, Floats, Floats], list[str] | None]:
     """The weights, profits and capacities, and the items' names if they have any."""
-    header, rows = table.records()
+    header, rows = table.records(is_name=lambda title: _role(_words(title)))
+    _refuse_units(table, rows[0])
     columns, labels = _sort_columns(table, header, rows)
     if all(column.knapsack.isdecimal() for column in columns["profit"]):
         columns["profit"].sort(key=lambda column: float(column.knapsack))
@@ -66,12 +67,27 @@ def parse_item_table(table: Table) -> tuple[tuple[Floats, Floats, Floats], list[
     return (item_weights, item_profits, amounts[-1, : len(weights)]), item_names
 
 
+def _refuse_units(table: Table, first: Row) -> None:
+    if sum(map(bool, first.cells)) > 1 and not any(map(is_value, first.cells)):
+        raise table.error(
+            first.line,
+            "this row under the header holds no numbers. If it gives units, remove it, "
+            "or put them in the header, as in 'weight1 (kg)'",
+        )
+
+
+def _words(title: str) -> list[str]:
+    # A unit is no part of a numbered knapsack's name: "weight2 (kg)" pairs with "profit2 (EUR)".
+    title = re.sub(r"(?<=\d)\s*[(\[].*[)\]]$", "", title)
+    return re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
+
+
 def _sort_columns(table: Table, header: Row, rows: list[Row]) -> tuple[dict[str, list[_Column]], list[int]]:
     """The columns of each role, and those that only describe an item, its name first."""
     columns: dict[str, list[_Column]] = {role: [] for role in _ROLES}
     names, notes, numberings, unknown = [], [], [], []
     for position, title in enumerate(header.cells):
-        words = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
+        words = _words(title)
         if role := _role(words):
             knapsack = " ".join(word for word in words if word not in _ROLES[role])
             columns[role].append(_Column(position, knapsack))

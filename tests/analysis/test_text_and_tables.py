@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from deap_emo import get_problem
 from deap_emo.core.errors import InputError
 from deap_emo.core.tables import split_table
 from deap_emo.core.text import read_text
@@ -91,6 +92,22 @@ def test_dialects_give_the_same_records(text):
 def test_faults_name_file_line_and_cause(text, message):
     with pytest.raises(InputError, match=rf"items\.csv.*{message}"):
         read_items(text)
+
+
+@pytest.mark.parametrize("units", [",kg,EUR,EUR", "-,kg,-,-", ",W,EUR"])
+def test_a_row_of_units_under_the_items_header_is_named(tmp_path, units):
+    path = tmp_path / "items.csv"
+    path.write_text(f"name,weight,profit1,profit2\n{units}\na,1,2,3\ncapacity,1\n")
+    with pytest.raises(InputError, match=r"line 2: .* If it gives units"):
+        get_problem(str(path))
+
+
+def test_units_in_the_items_header_leave_the_pairing_alone(tmp_path):
+    path = tmp_path / "items.csv"
+    path.write_text("name,w2 (kg),w1 (l),p1 (EUR),p2 [h]\na,2,1,10,20\ncapacity,6,5\n")
+    problem = get_problem(str(path))
+    assert problem.item_weights.tolist() == [[1], [2]]
+    assert problem.capacities.tolist() == [5, 6]
 
 
 finite = st.floats(allow_nan=False, allow_infinity=False)
