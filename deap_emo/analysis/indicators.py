@@ -117,16 +117,10 @@ def delta(front: ArrayLike, reference: ArrayLike, *, skip_gaps: bool = True) -> 
     if not len(points) or not np.isfinite(points).all():
         return nan
     # Ties in f1 follow the reference's slope, so that the objectives' senses do not change the path.
-    centred = targets - targets.mean(axis=0)
-    slope = 1 if (centred[:, 0] * centred[:, 1]).sum() > 0 else -1
-    points, targets = (rows[np.lexsort((slope * rows[:, 1], rows[:, 0]))] for rows in (points, targets))
-    steps = _steps(points)
-    if skip_gaps:
-        steps = steps[np.diff(_nearest_piece(points, targets)) == 0]
-    ends = np.linalg.norm(points[[0, -1]] - targets[[0, -1]], axis=1).sum()
-    unevenness = np.abs(steps - steps.mean()).sum() if len(steps) else 0
-    length = ends + steps.sum()
-    return float((ends + unevenness) / length) if length else 0.0
+    products = (targets - targets.mean(axis=0)).prod(axis=1)
+    has_slope = abs(products.sum()) > 1e-9 * np.abs(products).sum()
+    slopes = [np.sign(products.sum())] if has_slope else [-1, 1]
+    return min(_delta_along(slope, points, targets, skip_gaps) for slope in slopes)
 
 
 def coverage(a: ArrayLike, b: ArrayLike, weights: ArrayLike | None = None) -> float:
@@ -206,6 +200,17 @@ def _corner(point: ArrayLike, objectives: int) -> Floats:
     if len(corner) > _MOST_HYPERVOLUME_OBJECTIVES:
         raise InputError(f"hypervolume takes at most {_MOST_HYPERVOLUME_OBJECTIVES} objectives")
     return corner
+
+
+def _delta_along(slope: float, points: Floats, targets: Floats, skip_gaps: bool) -> float:
+    points, targets = (rows[np.lexsort((slope * rows[:, 1], rows[:, 0]))] for rows in (points, targets))
+    steps = _steps(points)
+    if skip_gaps:
+        steps = steps[np.diff(_nearest_piece(points, targets)) == 0]
+    ends = np.linalg.norm(points[[0, -1]] - targets[[0, -1]], axis=1).sum()
+    unevenness = np.abs(steps - steps.mean()).sum() if len(steps) else 0
+    length = ends + steps.sum()
+    return float((ends + unevenness) / length) if length else 0.0
 
 
 def _steps(path: Floats) -> Floats:
