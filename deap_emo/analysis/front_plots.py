@@ -98,6 +98,9 @@ def plot_attainment(
         # From the best f1 to the worst, each corner's f2 holds until the next corner.
         corners = surface[np.argsort(surface[:, 0] * signs[0])]
         color, marker, line = style(index)
+        if len(samples) > 1 and len(percentiles) > 1:
+            sample, level = divmod(index, len(percentiles))
+            color, marker, line = style(sample)._replace(line=style(level).line)
         handles += axes.plot(
             *corners.T,
             drawstyle="steps-post",
@@ -140,6 +143,10 @@ def _scatter(axes: Any, fronts: list[Floats], looks: list[Style], axis_labels: l
     axes.set(**dict(zip(("xlabel", "ylabel", "zlabel"), axis_labels, strict=False)))
     if axes.name == "3d":
         axes.set_box_aspect(None, zoom=0.88)  # at full size the third label falls off the figure
+        axes.locator_params(nbins=4)
+        axes.tick_params(labelsize="small")
+        for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+            axis.labelpad = 10
     return handles
 
 

@@ -1,7 +1,7 @@
 """What all plots share: axes, colours, markers, and labels that stay text."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,7 +12,8 @@ from ..core.errors import InputError
 _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 # The lengths share no factor with the palette's, so a combination takes long to come round again.
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">")
-_LINES = ("-", "--", "-.", ":")
+Line = Literal["-", "--", "-.", ":"]
+_LINES: tuple[Line, ...] = ("-", "--", "-.", ":")
 _LONGEST_INNER_LEGEND = 6
 
 REFERENCE_COLOR = "#999999"
@@ -21,7 +22,7 @@ REFERENCE_COLOR = "#999999"
 class Style(NamedTuple):
     color: str
     marker: str
-    line: str
+    line: Line
 
 
 def style(index: int) -> Style:

@@ -12,6 +12,7 @@ from .run_tables import Columns, column_names, groups, value_text, with_values
 _SYMBOLS = {"alpha": "α", "beta": "β"}
 _STATISTICS = ("mean", "median")
 _MOST_CELLS_WRITTEN_A_SIDE = 12
+_POINTS_ACROSS_CELLS = 430  # font size × characters that fit in a row of a default figure
 _MOST_CHECKPOINTS = 400
 _MOST_UPRIGHT_CHARACTERS = 60
 
@@ -43,7 +44,8 @@ def plot_heatmap(
     axes.set_xticks(range(len(grid.columns)), [plain(value_text(value)) for value in grid.columns])
     axes.set_yticks(range(len(grid.index)), [plain(value_text(value)) for value in grid.index])
     if max(values.shape) <= _MOST_CELLS_WRITTEN_A_SIDE:
-        size = "small" if len(grid.columns) <= 7 else "xx-small"
+        longest = max(len(_cell_text(value)) for value in values.flat)
+        size = min(9, _POINTS_ACROSS_CELLS / (len(grid.columns) * max(longest, 3)))
         for (row, column), value in np.ndenumerate(values):
             color = "white" if np.isfinite(value) and image.norm(value) < 0.5 else "black"
             axes.text(column, row, _cell_text(value), ha="center", va="center", color=color, fontsize=size)
@@ -69,8 +71,8 @@ def plot_boxes(
 
     axes = axes_for(ax)
     drawn = axes.boxplot(samples, patch_artist=True, medianprops={"color": "black"})
-    for index, box in enumerate(drawn["boxes"]):
-        box.set_facecolor(to_rgba(style(index).color, 0.55))
+    for box in drawn["boxes"]:
+        box.set_facecolor(to_rgba(style(0).color, 0.45))
     crowded = len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS
     slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(range(1, len(labels) + 1), labels, **slant)
@@ -119,6 +121,7 @@ def plot_history(
             low, high = np.quantile(curves, [0.25, 0.75], axis=1)
             axes.fill_between(curves.index, low, high, color=color, alpha=0.2, linewidth=0)
             banded = True
+    axes.locator_params(axis="x", nbins=6)
     add_legend(axes, handles, title=_heading(by) or None)
     summary = f" ({statistic} and quartiles)" if banded else ""
     return _labelled(axes, plain(x), plain(indicator) + summary, title)
