@@ -17,5 +17,6 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Compile a small helper into the kernels that call it."""
-    return cast(Function, njit(forceinline=True, error_model="numpy", no_cfunc_wrapper=True)(function))
+    """Compile a small helper into the kernels that call it. Python cannot call it."""
+    options: dict[str, Any] = {"forceinline": True, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return cast(Function, njit(error_model="numpy", **options)(function))

@@ -27,6 +27,7 @@ class Knapsack(Problem):
     """
 
     _evaluate_repairs = True
+    _bit_type = np.uint8
 
     def __init__(
         self,

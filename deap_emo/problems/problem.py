@@ -29,6 +29,8 @@ class Problem:
 
     # A subclass whose evaluate already scores the repaired solution sets this, and saves a repair.
     _evaluate_repairs = False
+    # Bits reach a user's functions as wide integers, whose sums and differences do not wrap around.
+    _bit_type: type = np.int64
 
     def __init__(
         self,

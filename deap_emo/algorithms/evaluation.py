@@ -1,0 +1,131 @@
+"""Calling a toolbox's `evaluate` and `constraints`, and checking what they return."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array, Floats
+from ..core.coding import Coding, RowCoding
+from ..core.errors import InputError
+from ..core.forms import unwrap
+from ..core.individual import ESIndividual, violation_of
+
+# Gives the objective values of a gene matrix, and a score matrix that holds only the violations so far.
+Evaluating = Callable[[Array], tuple[Floats, Floats]]
+
+
+class GeneFunction:
+    """A problem's function as a slot. It takes one individual, as DEAP expects, or all `rows` at once."""
+
+    __slots__ = ("_dtype", "_function", "_name", "_steps", "_vectorized")
+
+    def __init__(
+        self,
+        name: str,
+        function: Callable[[Array], Any],
+        vectorized: bool,
+        dtype: type,
+        steps: Sequence[Callable[[Array], Array]] = (),
+    ) -> None:
+        """`steps` decode or repair the rows first."""
+        self._name, self._function, self._vectorized = name, function, vectorized
+        self._dtype, self._steps = dtype, steps
+
+    def __call__(self, individual: Sequence[float]) -> tuple[float, ...]:
+        return tuple(self.rows(np.array(individual, ndmin=2))[0].tolist())
+
+    def rows(self, genes: Array) -> Array:
+        for step in self._steps:
+            genes = step(genes)
+        genes = genes.astype(self._dtype)  # a copy, so the function may change its argument
+        values = self._function(genes) if self._vectorized else [self._function(row) for row in genes]
+        if type(values) is np.ndarray and values.ndim == 2 and len(values) == len(genes):
+            return values
+        return as_matrix(self._name, values, len(genes))
+
+
+@dataclass(frozen=True)
+class _Both:
+    """One task for `toolbox.map`, so that a solution travels to a worker once."""
+
+    evaluate: Callable[[Any], Any]
+    constraints: Callable[[Any], Any]
+
+    def __call__(self, individual: Any) -> tuple[Any, Any]:
+        return self.evaluate(individual), self.constraints(individual)
+
+
+def bind_evaluation(toolbox: Any, coding: Coding) -> Evaluating:
+    evaluate, constraints = toolbox.evaluate, getattr(toolbox, "constraints", None)
+    mapping, width = getattr(toolbox, "map", map), len(coding.signs) + 1
+
+    def through_map(genes: Array) -> tuple[Floats, Floats]:
+        individuals = coding.unpack(genes)
+        scores = np.zeros((len(genes), width))
+        if constraints is None:
+            values: Any = list(mapping(evaluate, individuals))
+        else:
+            values, limits = zip(*mapping(_Both(evaluate, constraints), individuals), strict=True)
+            scores[:, -1] = _violations(as_matrix("constraints", limits, len(genes)))
+        if type(coding) is Coding:  # `evaluate` may have set the flags of DEAP's ConstrainedFitness
+            scores[:, -1] += [violation_of(individual.fitness) for individual in individuals]
+        return _objectives(as_matrix("evaluate", values, len(genes)), width - 1), scores
+
+    objectives_of, limits_of = (
+        row_function(evaluate, coding),
+        constraints and row_function(constraints, coding),
+    )
+    if unwrap(mapping)[0] is not map or objectives_of is None or (constraints and limits_of is None):
+        return through_map
+
+    def at_once(genes: Array) -> tuple[Floats, Floats]:
+        values, scores = objectives_of(genes), np.zeros((len(genes), width))
+        if limits_of is not None:
+            scores[:, -1] = _violations(limits_of(genes))
+        return _objectives(values, width - 1), scores
+
+    return at_once
+
+
+def row_function(slot: Callable[..., Any], coding: Coding) -> Callable[[Array], Array] | None:
+    """The slot as a function of a whole gene matrix, if it is one."""
+    function, keywords = unwrap(slot)
+    if type(function) is not GeneFunction or keywords or not isinstance(coding, RowCoding):
+        return None
+    if coding.kind is ESIndividual:
+        return lambda genes: function.rows(genes[:, : coding.n_variables])
+    return function.rows
+
+
+def as_matrix(name: str, values: Any, rows: int) -> Floats:
+    """One row of numbers a solution. A single number a solution is a column."""
+    try:
+        matrix = np.asarray(values)
+        kind = matrix.dtype.kind
+        if kind not in "biufO" or (kind == "O" and any(value is None for value in matrix.flat)):
+            raise TypeError  # numpy would read None as NaN, and drop an imaginary part
+        matrix = matrix.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} must return real numbers, equally many for each solution, but gave {values!r:.80}"
+        ) from None
+    if matrix.ndim == 0 or len(matrix) != rows:
+        raise InputError(
+            f"{name} must return one row for each of {rows} solutions, not the shape {matrix.shape}"
+        )
+    return matrix.reshape(rows, -1)
+
+
+def _objectives(values: Array, count: int) -> Floats:
+    if values.shape[1] != count:
+        raise InputError(f"evaluate returned {values.shape[1]} values, but weights names {count} objectives")
+    return np.ascontiguousarray(values, float)
+
+
+def _violations(limits: Array) -> Floats:
+    # Infinity is kept for failed evaluations, which rank below every violation.
+    with np.errstate(over="ignore"):
+        return np.minimum(np.maximum(limits, 0.0).sum(axis=1), sys.float_info.max)

@@ -1,0 +1,34 @@
+"""The rule by which PAES moves to a mutant (Knowles and Corne, 2000)."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..core.coding import Coding
+from ..core.dominance import dominates
+from ..core.forms import form_of
+from ..core.population import Population, as_population
+from .grid import GridArchive, Outcome
+
+
+def acceptPAES(current: Any, mutant: Any, archive: GridArchive, outcome: Outcome) -> bool:
+    """Whether to move from `current` to a `mutant` that it does not dominate.
+
+    `outcome` is what `archive.offer(mutant)` returned. Move if the mutant dominates the current solution or
+    a member, or if no member dominates it and its cell is less crowded than the current solution's.
+    """
+    pair = as_population([current, mutant])
+    return _accept(pair.part(0, 1), pair.part(1, 2), archive, outcome)
+
+
+def _accept(current: Population, mutant: Population, archive: GridArchive, outcome: Outcome) -> bool:
+    if outcome is Outcome.DOMINATES or dominates(mutant.scores, current.scores):
+        return True
+    if outcome is Outcome.DOMINATED:
+        return False
+    around_mutant, around_current = archive.crowding(mutant + current)
+    return around_mutant < around_current
+
+
+@form_of(acceptPAES)
+def _accept_form(coding: Coding) -> Callable[..., bool]:
+    return _accept

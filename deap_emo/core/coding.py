@@ -1,0 +1,115 @@
+"""How individuals become the rows of a gene matrix, and back."""
+
+import array
+from collections.abc import Sequence
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from .arrays import Array, Floats, cost_signs
+from .errors import InputError
+from .individual import BitIndividual, ESIndividual, Fitness, RealIndividual, clone, overwrite
+
+
+class Coding:
+    """Any DEAP individuals, whatever their genes: each row holds the individual itself."""
+
+    def __init__(self, weights: Sequence[float]) -> None:
+        self.signs = cost_signs(weights)
+
+    def pack(self, individuals: Sequence[Any]) -> Array:
+        return np.fromiter(individuals, object, len(individuals)).reshape(-1, 1)
+
+    def unpack(self, genes: Array, scores: Floats | None = None) -> list[Any]:
+        return genes[:, 0].tolist()
+
+    def variables(self, genes: Array) -> Floats:
+        return variable_matrix(self.unpack(genes))
+
+    def with_variables(self, genes: Array, variables: Floats) -> Array:
+        """Unevaluated copies of the individuals, with other variables."""
+        return self.pack(copies_with(self.unpack(genes), variables))
+
+
+class RowCoding(Coding):
+    """The individuals of ready toolboxes, as numbers. An ES individual's row is x, then σ, then θ."""
+
+    def __init__(self, weights: Sequence[float], kind: type, n_variables: int, n_angles: int = 0) -> None:
+        super().__init__(weights)
+        self.kind = kind
+        self.n_variables = n_variables
+        self.width = 2 * n_variables + n_angles if kind is ESIndividual else n_variables
+        self._weights = tuple((-self.signs).tolist())
+
+    def pack(self, individuals: Sequence[Any]) -> Array:
+        if lengths := {len(individual) for individual in individuals} - {self.n_variables}:
+            raise InputError(f"an individual has {min(lengths)} genes, not {self.n_variables}")
+        genes = np.empty((len(individuals), self.width))
+        if not len(individuals):
+            return genes
+        genes[:, : self.n_variables] = variable_matrix(individuals)
+        if self.kind is ESIndividual:
+            for row, individual in zip(genes[:, self.n_variables :], individuals, strict=True):
+                row[: self.n_variables], row[self.n_variables :] = individual.strategy, individual.angles
+        return as_bits(genes) if self.kind is BitIndividual else genes
+
+    def unpack(self, genes: Array, scores: Floats | None = None) -> list[Any]:
+        size = self.n_variables
+        individuals = [self.kind(row, Fitness(self._weights)) for row in genes[:, :size].tolist()]
+        if self.kind is ESIndividual:
+            for individual, row in zip(individuals, genes, strict=True):
+                individual.strategy = array.array("d", row[size : 2 * size].tobytes())
+                individual.angles = array.array("d", row[2 * size :].tobytes())
+        if scores is not None:
+            for individual, (*gains, slack) in zip(individuals, (-scores).tolist(), strict=True):
+                individual.fitness.wvalues, individual.fitness.violation = tuple(gains), -slack
+        return individuals
+
+    def variables(self, genes: Array) -> Floats:
+        return np.ascontiguousarray(genes[:, : self.n_variables], dtype=float)
+
+    def with_variables(self, genes: Array, variables: Floats) -> Array:
+        changed = genes.copy()
+        changed[:, : self.n_variables] = as_bits(variables) if self.kind is BitIndividual else variables
+        return changed
+
+
+def coding_for(individuals: Sequence[Any]) -> Coding:
+    """Rows of numbers where they lose nothing. Any other individuals are held as they are."""
+    first = individuals[0]
+    if not hasattr(first, "fitness"):
+        raise InputError(f"an individual needs a fitness attribute, and this {type(first).__name__} has none")
+    kind, weights = type(first), first.fitness.weights
+    attributes = {"fitness", "strategy", "angles"} if kind is ESIndividual else {"fitness"}
+    if kind in (BitIndividual, RealIndividual, ESIndividual) and all(
+        type(other) is kind and len(other) == len(first) and vars(other).keys() == attributes
+        for other in individuals
+    ):
+        return RowCoding(weights, kind, len(first), len(getattr(first, "angles", ())))
+    return Coding(weights)
+
+
+def has_rows_of(coding: Coding, *kinds: type) -> TypeGuard[RowCoding]:
+    return isinstance(coding, RowCoding) and coding.kind in kinds
+
+
+def as_bits(genes: Array) -> Array:
+    if genes.dtype != np.uint8 and not ((genes == 0) | (genes == 1)).all():
+        raise InputError("the genes of a binary individual must stay 0 or 1")
+    return genes.astype(np.uint8, copy=False)
+
+
+def variable_matrix(individuals: Sequence[Any]) -> Floats:
+    try:
+        return np.array(individuals, dtype=float).reshape(len(individuals), -1)
+    except (TypeError, ValueError):
+        raise InputError("this needs individuals of equal length whose genes are real numbers") from None
+
+
+def copies_with(individuals: Sequence[Any], variables: Floats) -> list[Any]:
+    """Unevaluated copies of the individuals, each with a row of `variables` as its genes."""
+    copies = [clone(individual) for individual in individuals]
+    for copy, row in zip(copies, variables.tolist(), strict=True):
+        overwrite(copy, row)
+        del copy.fitness.values
+    return copies

@@ -1,0 +1,141 @@
+"""Crossovers. Each changes its two individuals in place and returns them; lists, arrays and ndarrays work."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Array, Floats, check_bounds
+from ..core.coding import Coding, has_rows_of, variable_matrix
+from ..core.errors import check_number, check_probability
+from ..core.forms import form_of
+from ..core.individual import BitIndividual, RealIndividual, overwrite
+from ..core.jit import inline, kernel
+from ..core.randomness import new_seed, next_below, next_unit
+
+# Crosses rows 0 and 1, 2 and 3, ... in place, each pair with the given probability.
+Crossing = Callable[[Array, float], None]
+
+
+def cxOnePoint(ind1: Any, ind2: Any) -> tuple[Any, Any]:
+    """Swap the genes after a random cut."""
+    return swap_genes(ind1, ind2, _one_point_crossing)
+
+
+def cxUniform(ind1: Any, ind2: Any, indpb: float = 0.5) -> tuple[Any, Any]:
+    """Swap each gene with probability `indpb`."""
+    return swap_genes(ind1, ind2, uniform_crossing(indpb))
+
+
+def cxSimulatedBinaryBounded(
+    ind1: Any, ind2: Any, eta: float, low: ArrayLike, up: ArrayLike
+) -> tuple[Any, Any]:
+    """Deb's bounded SBX. A greater `eta` keeps children nearer their parents; `low == up` fixes a gene."""
+    pair = variable_matrix([ind1, ind2])
+    _sbx_crossing(len(ind1), eta, low, up)(pair, 1.0)
+    overwrite(ind1, pair[0].tolist())
+    overwrite(ind2, pair[1].tolist())
+    return ind1, ind2
+
+
+def swap_genes(first: Any, second: Any, crossing: Crossing) -> tuple[Any, Any]:
+    """Cross two marker rows and swap where they swapped, so that genes may be of any type."""
+    markers = np.zeros((2, min(len(first), len(second))), np.uint8)
+    markers[1] = 1
+    crossing(markers, 1.0)
+    places = np.flatnonzero(markers[0])
+    if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
+        first[places], second[places] = second[places], first[places]
+    else:
+        for place in places.tolist():
+            first[place], second[place] = second[place], first[place]
+    return first, second
+
+
+def _one_point_crossing(genes: Array, cxpb: float) -> None:
+    _one_point(genes, cxpb, new_seed())
+
+
+def uniform_crossing(indpb: float) -> Crossing:
+    chance = check_probability("indpb", indpb)
+    return lambda genes, cxpb: _uniform(genes, cxpb, chance, new_seed())
+
+
+def _sbx_crossing(size: int, eta: float, low: ArrayLike, up: ArrayLike) -> Crossing:
+    power = check_number("eta", eta) + 1
+    lower, upper = check_bounds(low, up, size)
+    return lambda genes, cxpb: _sbx(genes, cxpb, power, lower, upper, new_seed())
+
+
+@form_of(cxOnePoint)
+def _one_point_form(coding: Coding) -> Crossing | None:
+    return _one_point_crossing if has_rows_of(coding, BitIndividual, RealIndividual) else None
+
+
+@form_of(cxUniform)
+def _uniform_form(coding: Coding, indpb: float = 0.5) -> Crossing | None:
+    return uniform_crossing(indpb) if has_rows_of(coding, BitIndividual, RealIndividual) else None
+
+
+@form_of(cxSimulatedBinaryBounded)
+def _sbx_form(coding: Coding, eta: float, low: ArrayLike, up: ArrayLike) -> Crossing | None:
+    return _sbx_crossing(coding.n_variables, eta, low, up) if has_rows_of(coding, RealIndividual) else None
+
+
+@kernel
+def _one_point(genes: Array, cxpb: float, seed: int) -> None:
+    stream = np.uint64(seed)
+    for row in range(0, len(genes) - 1, 2):
+        stream, chance = next_unit(stream)
+        stream, cut = next_below(stream, genes.shape[1] - 1)
+        if chance < cxpb:
+            first, second = genes[row, cut + 1 :], genes[row + 1, cut + 1 :]
+            for place in range(len(first)):
+                first[place], second[place] = second[place], first[place]
+
+
+@kernel
+def _uniform(genes: Array, cxpb: float, indpb: float, seed: int) -> None:
+    stream = np.uint64(seed)
+    for row in range(0, len(genes) - 1, 2):
+        stream, chance = next_unit(stream)
+        if chance < cxpb:
+            first, second = genes[row], genes[row + 1]
+            for place in range(len(first)):
+                stream, chance = next_unit(stream)
+                a, b = first[place], second[place]
+                first[place] = b if chance < indpb else a
+                second[place] = a if chance < indpb else b
+
+
+@kernel
+def _sbx(genes: Floats, cxpb: float, power: float, low: Floats, up: Floats, seed: int) -> None:
+    stream = np.uint64(seed)
+    for row in range(0, len(genes) - 1, 2):
+        stream, chance = next_unit(stream)
+        if chance >= cxpb:
+            continue
+        for place in range(genes.shape[1]):
+            floor, ceiling = low[place], up[place]
+            a, b = (
+                min(max(genes[row, place], floor), ceiling),
+                min(max(genes[row + 1, place], floor), ceiling),
+            )
+            stream, chance = next_unit(stream)
+            if chance < 0.5 and a != b:  # half of the genes cross, and half of those change sides
+                stream, draw = next_unit(stream)
+                lesser, greater = min(a, b), max(a, b)
+                half = (greater - lesser) / 2
+                a = max(lesser + half - half * _spread(draw, (lesser - floor) / half, power), floor)
+                b = min(lesser + half + half * _spread(draw, (ceiling - greater) / half, power), ceiling)
+                if chance < 0.25:
+                    a, b = b, a
+            genes[row, place], genes[row + 1, place] = a, b
+
+
+@inline
+def _spread(draw: float, room: float, power: float) -> float:
+    """The spread factor, from the distribution cut off at the bound, which is `room` half-gaps away."""
+    mass = draw * (2 - (1 + room) ** -power)
+    return (mass if mass <= 1 else 1 / (2 - mass)) ** (1 / power)

@@ -1,0 +1,185 @@
+"""Similarity-based mating (Ishibuchi and Shibata, 2003 and 2004)."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Floats, Indices
+from ..core.coding import Coding
+from ..core.crowding import crowded_standing
+from ..core.dominance import finite_costs
+from ..core.errors import InputError, check_choice, check_count
+from ..core.forms import form_of
+from ..core.jit import inline, kernel
+from ..core.population import Population, scores_of, subset, variables_of
+from ..core.randomness import new_seed, next_bits
+from .schedule import Schedule, Scheduled
+
+MAX_CANDIDATES = 1000
+DISTANCES = ("raw", "normalized", "decision")
+SCHEDULED_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    "alpha": partial(check_count, most=MAX_CANDIDATES),
+    "beta": partial(check_count, most=MAX_CANDIDATES),
+    "parent_a": partial(check_choice, choices=("extreme", "center")),
+    "parent_b": partial(check_choice, choices=("similar", "dissimilar")),
+}
+
+HostFitness = Callable[[Sequence[Any]], ArrayLike]
+
+
+def selSimilarityMating(
+    individuals: Sequence[Any],
+    k: int,
+    alpha: Scheduled = 1,
+    beta: Scheduled = 1,
+    parent_a: Scheduled = "extreme",
+    parent_b: Scheduled = "similar",
+    distance: str = "raw",
+    *,
+    fitness: HostFitness | None = None,
+    generation: int | None = None,
+) -> Any:
+    """Choose `k` parents, in pairs: A, its mate B, the next A, and so on. They are not copies.
+
+    A is the most `extreme` of `alpha` tournament winners, or the nearest to their `center`. B is the one of
+    `beta` more winners that is most `similar` or `dissimilar` to A. The defaults give binary tournaments.
+
+    distance:   between "raw" or "normalized" objectives, or in "decision" space.
+    fitness:    gives the individuals one number each for the tournaments, lower is better. The default is
+                the host algorithm's own, and NSGA-II's rank and crowding in a loop of yours.
+    generation: the generations completed; a schedule needs it in a loop of yours.
+    """
+    mating = _prepare(None, alpha, beta, parent_a, parent_b, distance, fitness=fitness, generation=generation)
+    return mating(individuals, check_count("k", k, 0))
+
+
+@form_of(selSimilarityMating)
+def _prepare(
+    coding: Coding | None,
+    alpha: Scheduled = 1,
+    beta: Scheduled = 1,
+    parent_a: Scheduled = "extreme",
+    parent_b: Scheduled = "similar",
+    distance: str = "raw",
+    *,
+    fitness: HostFitness | None = None,
+    generation: int | None = None,
+) -> Callable[[Sequence[Any], int], Any]:
+    check_choice("distance", distance, DISTANCES)
+    stated = zip(SCHEDULED_CHECKS.items(), (alpha, beta, parent_a, parent_b), strict=True)
+    schedules = [Schedule(name, value, check) for (name, check), value in stated]
+    fixed = [schedule.at(0) for schedule in schedules] if all(s.constant for s in schedules) else None
+
+    def mate(individuals: Sequence[Any], k: int) -> Any:
+        if not k:
+            return []
+        if not len(individuals):
+            raise InputError("cannot choose parents from an empty population")
+        alpha, beta, parent_a, parent_b = fixed or _scheduled(schedules, individuals, generation)
+        standing = tournament_fitness(individuals, fitness)
+        candidates = draw_candidates(standing, (k + 1) // 2, alpha + beta)
+        if alpha == beta == 1:
+            return subset(individuals, candidates.ravel()[:k])
+        points = mating_space(individuals, distance)
+        return subset(individuals, choose_parents(points, candidates, alpha, parent_a, parent_b).ravel()[:k])
+
+    return mate
+
+
+def _scheduled(schedules: list[Schedule], individuals: Sequence[Any], generation: int | None) -> list[Any]:
+    progress = getattr(individuals, "progress", None)
+    if generation is None:
+        if progress is None:
+            raise InputError("a schedule needs generation= when selSimilarityMating runs in your own loop")
+        generation = progress.generation
+    values = [schedule.at(check_count("generation", generation, 0)) for schedule in schedules]
+    if progress is not None:
+        progress.notes.update(alpha=values[0], beta=values[1])
+    return values
+
+
+def tournament_fitness(individuals: Sequence[Any], fitness: HostFitness | None = None) -> Floats:
+    if fitness is not None:
+        standing = np.array(fitness(individuals), dtype=float)
+        if standing.shape != (len(individuals),):
+            raise InputError(
+                f"fitness must return {len(individuals)} numbers, not the shape {standing.shape}"
+            )
+        return np.where(np.isnan(standing), np.inf, standing)
+    if type(individuals) is Population and individuals.standing is not None:
+        return individuals.standing
+    return crowded_standing(scores_of(individuals))
+
+
+def mating_space(individuals: Sequence[Any], distance: str) -> Floats:
+    """The points between which similarity is measured."""
+    if distance == "decision":
+        return variables_of(individuals)
+    costs = finite_costs(scores_of(individuals))
+    if distance == "normalized":
+        spans = np.ptp(costs, axis=0)
+        costs /= np.where(spans > 0, spans, 1)
+    return costs
+
+
+def draw_candidates(standing: Floats, pairs: int, candidates: int) -> Indices:
+    """The winners of binary tournaments with replacement: a row of candidates for each pair of parents."""
+    winners = np.empty((pairs, candidates), np.int64)
+    _hold_tournaments(standing, winners, new_seed())
+    return winners
+
+
+def choose_parents(points: Floats, candidates: Indices, alpha: int, parent_a: str, parent_b: str) -> Indices:
+    """A row (A, B) for each row of candidates, whose first `alpha` compete to be A and the rest to be B."""
+    parents = np.empty((len(candidates), 2), np.int64)
+    _choose(points, candidates, alpha, parent_a == "extreme", parent_b == "dissimilar", parents)
+    return parents
+
+
+@kernel
+def _hold_tournaments(standing: Floats, winners: Indices, seed: int) -> None:
+    stream, size, half = np.uint64(seed), np.uint64(len(standing)), np.uint64(32)
+    flat = winners.reshape(winners.size)
+    for place in range(len(flat)):
+        stream, bits = next_bits(stream)
+        first, second = ((bits >> half) * size) >> half, ((bits & np.uint64(0xFFFFFFFF)) * size) >> half
+        flat[place] = second if standing[second] < standing[first] else first
+
+
+@kernel
+def _choose(
+    points: Floats, candidates: Indices, alpha: int, extreme: bool, dissimilar: bool, parents: Indices
+) -> None:
+    target = np.empty(points.shape[1])
+    for pair in range(len(candidates)):
+        a = candidates[pair, 0]
+        if alpha > 2:  # two candidates are equally far from their centre, whatever rounding says
+            for column in range(len(target)):
+                total = 0.0
+                for place in range(alpha):
+                    total += points[np.uint64(candidates[pair, place]), column]
+                target[column] = total / alpha  # eq. 3
+            a = _pick(points, candidates, pair, 0, alpha, target, extreme)
+        for column in range(len(target)):
+            target[column] = points[a, column]
+        parents[pair, 0] = a
+        parents[pair, 1] = _pick(points, candidates, pair, alpha, candidates.shape[1], target, dissimilar)
+
+
+@inline
+def _pick(
+    points: Floats, candidates: Indices, pair: int, start: int, stop: int, target: Floats, farthest: bool
+) -> int:
+    """The first of equals wins. Candidates are drawn independently, so that breaks ties at random."""
+    sign, best, chosen = -1.0 if farthest else 1.0, np.inf, candidates[pair, start]
+    for place in range(start, stop):
+        row = candidates[pair, np.uint64(place)]
+        squared = 0.0
+        for column in range(len(target)):
+            squared += (points[np.uint64(row), column] - target[column]) ** 2
+        chosen = row if sign * squared < best else chosen
+        best = min(best, sign * squared)
+    return chosen

@@ -1,0 +1,93 @@
+"""Mutations. Each changes its individual in place and returns it in a tuple."""
+
+from collections.abc import Callable
+from math import log1p
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Array, Floats, check_bounds
+from ..core.coding import Coding, has_rows_of, variable_matrix
+from ..core.errors import check_number, check_probability
+from ..core.forms import form_of
+from ..core.individual import BitIndividual, RealIndividual, overwrite
+from ..core.jit import kernel
+from ..core.randomness import new_seed, next_gap, next_unit
+
+# Mutates every row in place.
+Mutating = Callable[[Array], None]
+
+
+def mutFlipBit(individual: Any, indpb: float) -> tuple[Any]:
+    """Flip each bit with probability `indpb`."""
+    flips = np.zeros((1, len(individual)), np.uint8)
+    _flipping(indpb)(flips)
+    for place in np.flatnonzero(flips).tolist():
+        individual[place] = type(individual[place])(not individual[place])
+    return (individual,)
+
+
+def mutPolynomialBounded(
+    individual: Any, eta: float, low: ArrayLike, up: ArrayLike, indpb: float
+) -> tuple[Any]:
+    """Deb's bounded polynomial mutation of each gene with probability `indpb`. A greater `eta` moves less."""
+    genes = variable_matrix([individual])
+    _polynomial_mutating(len(individual), eta, low, up, indpb)(genes)
+    overwrite(individual, genes[0].tolist())
+    return (individual,)
+
+
+def _flipping(indpb: float) -> Mutating:
+    chance = check_probability("indpb", indpb)
+    return lambda genes: _flip(genes, chance, new_seed())
+
+
+def _polynomial_mutating(size: int, eta: float, low: ArrayLike, up: ArrayLike, indpb: float) -> Mutating:
+    chance, power = check_probability("indpb", indpb), check_number("eta", eta) + 1
+    lower, upper = check_bounds(low, up, size)
+    return lambda genes: _polynomial(genes, chance, power, lower, upper, new_seed())
+
+
+@form_of(mutFlipBit)
+def _flip_form(coding: Coding, indpb: float) -> Mutating | None:
+    return _flipping(indpb) if has_rows_of(coding, BitIndividual) else None
+
+
+@form_of(mutPolynomialBounded)
+def _polynomial_form(
+    coding: Coding, eta: float, low: ArrayLike, up: ArrayLike, indpb: float
+) -> Mutating | None:
+    if not has_rows_of(coding, RealIndividual):
+        return None
+    return _polynomial_mutating(coding.n_variables, eta, low, up, indpb)
+
+
+# Both kernels jump from one mutated gene to the next, instead of drawing a number for every gene.
+@kernel
+def _flip(genes: Array, indpb: float, seed: int) -> None:
+    flat, log_miss = genes.reshape(genes.size), log1p(-indpb)
+    stream, place = next_gap(np.uint64(seed), log_miss)
+    while place < len(flat):
+        flat[place] ^= 1
+        stream, skipped = next_gap(stream, log_miss)
+        place += 1 + skipped
+
+
+@kernel
+def _polynomial(genes: Floats, indpb: float, power: float, low: Floats, up: Floats, seed: int) -> None:
+    log_miss = log1p(-indpb)
+    stream, place = next_gap(np.uint64(seed), log_miss)
+    while place < genes.size:
+        row, column = place // genes.shape[1], place % genes.shape[1]
+        floor, ceiling = low[column], up[column]
+        value, span = min(max(genes[row, column], floor), ceiling), ceiling - floor
+        stream, draw = next_unit(stream)
+        if span > 0:
+            down = draw < 0.5
+            tail, behind = (2 * draw, ceiling - value) if down else (2 - 2 * draw, value - floor)
+            step = span * (1 - (tail + (1 - tail) * (behind / span) ** power) ** (1 / power))
+            value = min(max(value - step if down else value + step, floor), ceiling)
+        genes[row, column] = value
+        stream, skipped = next_gap(stream, log_miss)
+        place += 1 + skipped
