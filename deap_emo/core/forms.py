@@ -30,7 +30,8 @@ def unwrap(slot: Callable[..., Any]) -> tuple[Callable[..., Any], dict[str, Any]
     """The function that was registered, and its keyword arguments."""
     keywords: dict[str, Any] = {}
     while isinstance(slot, partial) and not slot.args:
-        slot, keywords = slot.func, slot.keywords | keywords
+        keywords = slot.keywords | keywords
+        slot = slot.func
     return slot, keywords
 
 

@@ -22,7 +22,7 @@ from .crossover import Crossing, swap_genes, uniform_crossing
 from .mutation import Mutating
 
 GAMMA = 0.0873
-SIGMA_MIN, SIGMA_MAX = 1e-12, 1e12
+SIGMA_MIN, SIGMA_MAX = 1e-100, 1e100  # only against overflow: every tighter pair converged more slowly
 
 _SINE = tuple((-1) ** k / factorial(2 * k + 1) for k in reversed(range(10)))
 _COSINE = tuple((-1) ** k / factorial(2 * k) for k in reversed(range(11)))
