@@ -20,6 +20,7 @@ import deap_emo as emo
 
 ISOLATED = ["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
 SCRIPT = Path(__file__).resolve().with_name("sweep.py")
+PROBLEM = "knapsack-2-250"
 TINY = {"mu": 4, "ngen": 1}
 
 
@@ -33,7 +34,7 @@ class Measure(NamedTuple):
 def measure(root: Path, runner: str, workers: int, runs: int, settings: dict[str, int]) -> Measure:
     folder = Path(tempfile.mkdtemp(dir=root))
     study, out = folder / "study.toml", folder / "out"
-    lines = ['problems = ["zdt1"]', f"seeds = {runs}", "[[algorithms]]", 'name = "nsga2"']
+    lines = [f'problems = ["{PROBLEM}"]', f"seeds = {runs}", "[[algorithms]]", 'name = "nsga2"']
     study.write_text("\n".join([*lines, *(f"settings.{name} = {value}" for name, value in settings.items())]))
     if runner == "pool":
         command = [sys.executable, "-m", "deap_emo", "sweep", study, "--out", out, "--workers", str(workers)]
@@ -69,8 +70,8 @@ def largest_peak_kb(pid: int) -> int:
 
 
 def settings_lasting(seconds: float) -> dict[str, int]:
-    emo.optimize("nsga2", "zdt1", seed=1, **TINY)  # compiles the kernels, for the workers too
-    trial = min(emo.optimize("nsga2", "zdt1", seed=1, mu=200, ngen=200).seconds for _ in range(3))
+    emo.optimize("nsga2", PROBLEM, seed=1, **TINY)  # compiles the kernels, for the workers too
+    trial = min(emo.optimize("nsga2", PROBLEM, seed=1, mu=200, ngen=200).seconds for _ in range(3))
     return {"mu": 200, "ngen": max(1, round(200 * seconds / trial))}
 
 

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from ..algorithms.catalog import ALGORITHMS, resolve_settings
 from ..core.errors import InputError, check_choice
 from ..problems.problem import Problem
@@ -18,7 +20,8 @@ from .sources import Source, find_factory, find_problem
 from .study_file import Block, StudyFile, read_study_file
 from .task import Task
 
-_RESERVED = frozenset((*NAME_COLUMNS, *RUN_COLUMNS, *INDICATORS, "snapshots"))
+_OPTIONS_OF_OPTIMIZE = ("factory", "snapshots", "callback", "progress")
+_RESERVED = frozenset((*NAME_COLUMNS, *RUN_COLUMNS, *INDICATORS, *_OPTIONS_OF_OPTIMIZE))
 
 
 @dataclass(frozen=True)
@@ -94,12 +97,12 @@ def _expand(
         for values in product(*block.grid.values()):
             stated = {**block.settings, **dict(zip(block.grid, values, strict=True))}
             try:
-                settings = resolve_settings(block.algorithm, problem, stated, factory=factory)
+                settings = _storable(resolve_settings(block.algorithm, problem, stated, factory), stated)
             except InputError as error:
                 raise _setting_error(block, f"{error}", name) from None
             if taken := sorted(_RESERVED & settings.keys()):
                 raise (block.place / "toolbox").error(
-                    f"rename the setting {taken[0]!r}: results use that name"
+                    f"rename the setting {taken[0]!r}: studies use that name"
                 )
             label = block.label or _describe(_default_label(block), contrast, settings)
             configuration = _describe(label, list(block.grid), settings)
@@ -116,6 +119,18 @@ def _expand(
                 block.seeds,
             )
             yield cell, (source, factory_source)
+
+
+def _storable(settings: Mapping[str, Any], stated: Mapping[str, Any]) -> dict[str, Any]:
+    """A factory's own settings may be anything. Its unstorable defaults are left for it to fill in."""
+    storable = {}
+    for name, value in settings.items():
+        plain = value.item() if isinstance(value, np.generic) else value
+        if isinstance(plain, int | float | str | None):
+            storable[name] = plain
+        elif name in stated:
+            raise InputError(f"{name} must be a number, text, true or false to be stored, not {value!r}")
+    return storable
 
 
 def _key(block: Block, problem: Source, factory: Source | None, settings: Mapping[str, Any]) -> str:
