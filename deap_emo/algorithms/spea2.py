@@ -47,7 +47,7 @@ def eaSPEA2(
     Each generation breeds `lambda_` offspring from the archive of `archive_size`. Both default to the
     population's size, and together they may be 5,000.
     """
-    size = argument(toolbox, "archive_size", archive_size, len(population))
+    size: int = argument(toolbox, "archive_size", archive_size, len(population))
     brood: int = argument(toolbox, "lambda_", lambda_, len(population))
     check_pairwise_size("SPEA2", max(len(population), brood + size))
     cxpb = argument(toolbox, "cxpb", cxpb, 0.8)
