@@ -1,0 +1,1 @@
+"""The five papers' experiments and claims, for `deap-emo reproduce`."""

@@ -1,0 +1,124 @@
+"""Each claim holds on runs made up to be as its paper says, and fails on runs made up to be the opposite."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from deap_emo.studies.papers import mating_2003_exhibits, mpaes, pde
+from deap_emo.studies.papers.paper import ADOPTED
+from deap_emo.studies.papers.reproduction import PAPERS
+from deap_emo.studies.papers.summary import verdict_text
+from deap_emo.studies.papers.verdicts import Verdict
+
+KNAPSACKS = ("2/250", "2/500", "3/250", "3/500")
+SEEDS = range(10)
+LINE = np.array([[step, 10.0 - step] for step in range(11)])
+
+
+def mating_2003_runs(sign):
+    for host, instance, alpha, beta, seed in product(
+        ("SPEA", "NSGA-II"), KNAPSACKS, (1, 5, 10), (1, 10), SEEDS
+    ):
+        harmed = host == "SPEA" and instance[0] == "2" and (alpha, beta) == (10, 1)
+        gain = sign * (-20 if harmed else 20 * (alpha > 1) + 20 * (beta > 1))
+        yield {
+            **{"series": host, "instance": instance, "alpha": alpha, "beta": beta, "seed": seed},
+            "igd": 100 - gain + seed + alpha / 100 + beta / 1000,
+            "front": LINE + seed / 10 + sign * 5 * (alpha + beta > 2),
+            "seconds": 1 + seed / 1000 + (alpha == 10) * (0.1 if sign > 0 else 0.2),
+        }
+
+
+def mating_2004_runs(sign):
+    gd_and_spread = {
+        ("1", "1"): (5, 3),
+        ("1", "9 similar"): (3, 3),
+        ("1", "9 dissimilar"): (5, 4),
+        ("9 extreme", "1"): (7, 6),
+        ("9 extreme", "9 similar"): (5, 7),
+        ("9 center", "1"): (5, 2),
+        ("9 center", "9 similar"): (8, 1),
+        ("1 then 9 extreme", "9 similar"): (4, 5),
+        ("9 then 1 extreme", "9 similar"): (4, 6),
+    }
+    for instance, ((a, b), (gd, spread)), seed in product(KNAPSACKS, gd_and_spread.items(), SEEDS):
+        values = {"gd": sign * gd + seed / 20, "spread": sign * spread + seed / 20}
+        yield {"instance": instance, "a": a, "b": b, "seed": seed, **values}
+
+
+def mpaes_runs(sign):
+    """Figure 5 itself, with more room between its rows wherever the text reports a trend."""
+    for instance, row in mpaes.FIGURE_5.items():
+        wins = {
+            rival: (a + 11 * instance.endswith("750") * (instance[0] == "2"), b)[::sign]
+            for rival, (a, b) in zip(mpaes.RIVALS, row, strict=True)
+        }
+        yield {"series": "M-PAES", "instance": instance, "front": LINE + sign, **wins}
+        yield {"series": "SPEA(KC)", "instance": instance, "front": LINE, "SPEA(ZT)": (90, 0)[::sign]}
+
+
+def pde_runs(sign):
+    slowness = {"global": 1, "first front": 2, "pairwise": 3, "high F and CR": 4}
+    for (instance, row), (series, factor), seed in product(pde.TABLE_1.items(), slowness.items(), SEEDS):
+        gd = row[0] * factor if sign > 0 else 9 / row[0] / factor
+        values = {"gd": gd * (0.9 + seed / 100), "delta": row[2] - sign * 0.2 + seed / 100}
+        yield {"series": series, "instance": instance, "seed": seed, **values}
+
+
+def moes_runs(sign):
+    for instance, (series, side), seed in product(("T1", "T2", "T3"), (("MOES", 1), ("SPEA2", -1)), SEEDS):
+        error = (2.0 if instance == "T3" else 4.0) ** (-sign * side) * (1 + seed / 100)
+        values = {"gd_rss": error, "spacing": error, "coverage": float(sign == side)}
+        yield {"series": series, "instance": instance, "seed": seed, **values}
+
+
+WORLDS = dict(zip(PAPERS, (mating_2003_runs, mating_2004_runs, mpaes_runs, pde_runs, moes_runs), strict=True))
+
+
+def world(name, sign, reading=ADOPTED):
+    return pd.DataFrame(WORLDS[name](sign)).assign(reading=reading)
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_every_claim_follows_the_runs_of_its_own_reading(name):
+    runs = pd.concat([world(name, -1, "other"), world(name, 1)], ignore_index=True)
+    judgements = PAPERS[name].judge(runs)
+    verdicts = {j.claim.text: (j.verdict(), j.verdict("other")) for j in judgements}
+    assert verdicts == {claim.text: (Verdict.HOLDS, Verdict.FAILS) for claim in PAPERS[name].claims}
+
+
+def test_a_run_that_is_also_followed_counts_once():
+    runs = world("mating-2004", 1)
+    once, twice = (PAPERS["mating-2004"].judge(pd.concat([runs] * copies)) for copies in (1, 2))
+    assert once == twice
+
+
+def test_differing_cases_are_counted_and_absent_runs_give_no_verdict():
+    runs = world("moes", 1)
+    runs.loc[runs["instance"] == "T2", "gd_rss"] = 1.0
+    nearer = PAPERS["moes"].judge(runs)[0]
+    assert verdict_text(nearer) == "inconclusive (2 for, 1 open)"
+    assert verdict_text(nearer, "other") == "not run"
+
+
+def test_matches_take_profits_as_maximised_and_repeat_the_one_front_of_so5():
+    shifts = {"M-PAES": [1.0, 1.1, 1.2, 1.3], "SO-5": [2.0], "SPEA(KC)": [0.0, 0.1, 0.2, 0.3]}
+    rows = [{"series": name, "front": LINE + 20 * shift} for name in shifts for shift in shifts[name]]
+    row = mpaes.matches(pd.DataFrame(rows).assign(instance="2/250", reading=ADOPTED)).iloc[0]
+    assert row["SPEA(KC)"][0] > 90 and row["SO-5"][1] > 90
+    assert row["SPEA(KC)"][1] == row["SO-5"][0] == 0
+    assert row["SPEA(ZT)"] is None
+
+
+@pytest.mark.parametrize(
+    ("host", "instance"), list(product(mating_2003_exhibits.HOSTS, mating_2003_exhibits.TABLED))
+)
+def test_the_cells_of_the_single_bias_claims_are_significant_in_the_paper(host, instance):
+    table = {
+        cell: mating_2003_exhibits.published_confidence(host, instance, *cell)
+        for cell in product(range(1, 11), repeat=2)
+    }
+    assert {table[5, 1], table[1, 10]} <= {"95", "99"}
+    assert table[1, 1] == table[2, 1] == "*"
