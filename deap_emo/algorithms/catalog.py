@@ -26,6 +26,9 @@ class Algorithm(NamedTuple):
     register: Callable[[Toolbox, Problem, Settings], None] = genetic.register
     takes_bits: bool = True
 
+    def encoding(self, problem: Problem, settings: Settings) -> Encoding:
+        return Encoding(problem, settings, self_adaptive="mutate_gaussian" in self.needs)
+
 
 ALGORITHMS = {
     "nsga2": Algorithm("NSGA-II, with α/β mating", nsga2.eaNSGA2, nsga2.NEEDS, nsga2.defaults),
@@ -68,7 +71,7 @@ def make_toolbox(algorithm: str, problem: ProblemSpec, **settings: Any) -> Toolb
     for slot, operator in entry.needs.items():
         if operator is not None:
             toolbox.register(slot, operator)
-    Encoding(problem, settings).register(toolbox)
+    entry.encoding(problem, settings).register(toolbox)
     entry.register(toolbox, problem, settings)
     return toolbox
 
@@ -82,7 +85,11 @@ def resolve_settings(
         raise InputError(f"{algorithm} needs real variables, but {problem.name} has bits")
     extras = factory_settings(factory)
     given = {name: value for name, value in settings.items() if value is not None}
-    stated = {name: CHECKS[name](name, value) if name in CHECKS else value for name, value in given.items()}
+    known = entry.defaults(problem, {}) if extras else CHECKS  # a factory's own setting may reuse a name
+    unchecked = (extras.keys() - known.keys()) | (given.keys() - CHECKS.keys())
+    stated = {
+        name: value if name in unchecked else CHECKS[name](name, value) for name, value in given.items()
+    }
     defaults = entry.defaults(problem, stated) | {"offline": False}
     if problem.repair is not None:
         defaults["repair"] = "baldwinian"
@@ -95,7 +102,8 @@ def resolve_settings(
             raise unknown_name(f"{algorithm} setting", name, [*defaults, *extras])
     resolved = defaults | {name: value for name, value in extras.items() if value is not None} | stated
     resolved |= {name: None for name in extras if name not in resolved}
-    _check_together(problem, resolved)
+    _check_together(resolved)
+    entry.encoding(problem, resolved)  # refuses a population that is too large
     return resolved
 
 
@@ -114,11 +122,10 @@ def factory_settings(factory: Factory | None) -> Settings:
     }
 
 
-def _check_together(problem: Problem, settings: Settings) -> None:
+def _check_together(settings: Settings) -> None:
     if settings["max_evals"] is not None and settings["max_evals"] < settings.get("mu", 1):
         raise InputError(
             f"max_evals is {settings['max_evals']}, less than the first population's mu of {settings['mu']}"
         )
     if settings.get("bits") and settings.get("repair") == "lamarckian":
         raise InputError("repair 'lamarckian' cannot write real values back into bits: use baldwinian")
-    Encoding(problem, settings)  # refuses a population that is too large

@@ -21,13 +21,13 @@ MAX_GENES = 200_000_000  # in one population
 
 
 class Encoding:
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem, settings: Settings, self_adaptive: bool) -> None:
         self._problem, self._settings = problem, settings
         self._dtype = problem._bit_type if problem.bits else np.float64
         self._decoding: list[Callable[[Array], Array]] = [self._decode] if settings.get("bits") else []
         self._mending = [self._repair] if settings.get("repair") == "baldwinian" else []
         size, bits = problem.n_genes, bit_count(problem, settings)
-        if "sigma" in settings:
+        if self_adaptive:
             angles = size * (size - 1) // 2 if settings["rotation"] else 0
             self._coding = RowCoding(problem.weights, ESIndividual, size, angles)
         else:

@@ -1,8 +1,9 @@
 """Calling a toolbox's `evaluate` and `constraints`, and checking what they return."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice, tee
 from typing import Any
 
 import numpy as np
@@ -37,11 +38,11 @@ class GeneFunction:
     def __call__(self, individual: Sequence[float]) -> tuple[float, ...]:
         return tuple(self.rows(np.array(individual, ndmin=2))[0].tolist())
 
-    def rows(self, genes: Array) -> Array:
+    def rows(self, genes: Array, outputs: int | None = None) -> Array:
         for step in self._steps:
             genes = step(genes)
         genes = genes.astype(self._dtype)  # a copy, so the function may change its argument
-        values = self._function(genes) if self._vectorized else [self._function(row) for row in genes]
+        values = self._function(genes) if self._vectorized else _collect(map(self._function, genes), outputs)
         if type(values) is np.ndarray and values.ndim == 2 and len(values) == len(genes):
             return values
         return as_matrix(self._name, values, len(genes))
@@ -66,9 +67,10 @@ def bind_evaluation(toolbox: Any, coding: Coding) -> Evaluating:
         individuals = coding.unpack(genes)
         scores = np.zeros((len(genes), width))
         if constraints is None:
-            values: Any = list(mapping(evaluate, individuals))
+            values: Any = _collect(mapping(evaluate, individuals), width - 1)
         else:
-            values, limits = zip(*mapping(_Both(evaluate, constraints), individuals), strict=True)
+            first, second = tee(mapping(_Both(evaluate, constraints), individuals))
+            values, limits = _collect((pair[0] for pair in first), width - 1), [pair[1] for pair in second]
             scores[:, -1] = _violations(as_matrix("constraints", limits, len(genes)))
         if type(coding) is Coding:  # `evaluate` may have set the flags of DEAP's ConstrainedFitness
             scores[:, -1] += [violation_of(individual.fitness) for individual in individuals]
@@ -82,7 +84,7 @@ def bind_evaluation(toolbox: Any, coding: Coding) -> Evaluating:
         return through_map
 
     def at_once(genes: Array) -> tuple[Floats, Floats]:
-        values, scores = objectives_of(genes), np.zeros((len(genes), width))
+        values, scores = objectives_of(genes, width - 1), np.zeros((len(genes), width))
         if limits_of is not None:
             scores[:, -1] = _violations(limits_of(genes))
         return _objectives(values, width - 1), scores
@@ -90,13 +92,13 @@ def bind_evaluation(toolbox: Any, coding: Coding) -> Evaluating:
     return at_once
 
 
-def row_function(slot: Callable[..., Any], coding: Coding) -> Callable[[Array], Array] | None:
+def row_function(slot: Callable[..., Any], coding: Coding) -> Callable[..., Array] | None:
     """The slot as a function of a whole gene matrix, if it is one."""
     function, keywords = unwrap(slot)
     if type(function) is not GeneFunction or keywords or not isinstance(coding, RowCoding):
         return None
     if coding.kind is ESIndividual:
-        return lambda genes: function.rows(genes[:, : coding.n_variables])
+        return lambda genes, outputs=None: function.rows(genes[:, : coding.n_variables], outputs)
     return function.rows
 
 
@@ -117,6 +119,15 @@ def as_matrix(name: str, values: Any, rows: int) -> Floats:
             f"{name} must return one row for each of {rows} solutions, not the shape {matrix.shape}"
         )
     return matrix.reshape(rows, -1)
+
+
+def _collect(results: Iterable[Any], objectives: int | None) -> list[Any]:
+    """A wrong number of objectives shows in the first result, before a slow function is called again."""
+    remaining = iter(results)
+    first = list(islice(remaining, 1))
+    if objectives is not None and first and (type(first[0]) is not tuple or len(first[0]) != objectives):
+        _objectives(as_matrix("evaluate", first, 1), objectives)
+    return [*first, *remaining]
 
 
 def _objectives(values: Array, count: int) -> Floats:

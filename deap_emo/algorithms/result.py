@@ -25,6 +25,7 @@ class Result:
     front:       the distinct, feasible, nondominated objective vectors, in the problem's own senses, sorted.
     solutions:   their decision vectors, row for row, decoded and repaired.
     evaluations: the evaluations made; `failures` of them returned NaN.
+    seconds:     the time on the clock; `cpu_seconds` is this process's share of a processor.
     settings:    all of them, defaults included. With `seed` they repeat the run.
     log:         the columns of `history`, as arrays.
     """
@@ -39,6 +40,7 @@ class Result:
     seed: int
     weights: tuple[float, ...]
     seconds: float
+    cpu_seconds: float
     log: dict[str, Array]
     snapshots: list[Snapshot]
 

@@ -5,7 +5,7 @@ import random
 import warnings
 from collections.abc import Callable, Sequence
 from operator import itemgetter
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,6 @@ from ..problems.catalog import ProblemSpec, get_problem
 from ..problems.problem import Problem
 from .catalog import ALGORITHMS, Factory, factory_settings, make_toolbox, resolve_settings
 from .driver import Generation, Interrupted
-from .encoding import Encoding
 from .result import Result, Snapshot
 from .settings import Settings
 
@@ -54,14 +53,15 @@ def optimize(
     """
     problem = get_problem(problem)
     settings = resolve_settings(algorithm, problem, settings, factory)
+    entry = ALGORITHMS[algorithm]
     seed = random.getrandbits(32) if seed is None else check_count("seed", seed, 0)
     offline = UnboundedArchive() if settings["offline"] else None
     camera = _Camera(check_count("snapshots", snapshots, 0, MAX_SNAPSHOTS), callback, offline)
-    started = perf_counter()
+    started, cpu_started = perf_counter(), process_time()
 
     def result_of(population: Sequence[Any], logbook: Logbook) -> Result:
         front = as_population(offline.members() if offline else population).front()
-        solutions = Encoding(problem, settings).solutions(variables_of(front) if front else np.empty(0))
+        solutions = entry.encoding(problem, settings).solutions(variables_of(front) if front else np.empty(0))
         last = logbook[-1]
         return Result(
             algorithm=algorithm,
@@ -74,6 +74,7 @@ def optimize(
             seed=seed,
             weights=problem.weights,
             seconds=perf_counter() - started,
+            cpu_seconds=process_time() - cpu_started,
             log=_columns(logbook),
             snapshots=camera.ending_with(Snapshot(last["gen"], last["evaluations"], front.objectives())),
         )
@@ -83,9 +84,7 @@ def optimize(
         population = toolbox.population(n=settings.get("mu", 1))
         watch = camera if snapshots else callback
         try:
-            outcome = ALGORITHMS[algorithm].loop(
-                population, toolbox, halloffame=offline, callback=watch, progress=progress
-            )
+            outcome = entry.loop(population, toolbox, halloffame=offline, callback=watch, progress=progress)
         except Interrupted as interruption:
             interruption.result = result_of(interruption.population, interruption.logbook)
             raise

@@ -47,7 +47,7 @@ def eaSPEA2(
     Each generation breeds `lambda_` offspring from the archive of `archive_size`. Both default to the
     population's size, and together they may be 5,000.
     """
-    size: int = argument(toolbox, "archive_size", archive_size, len(population))
+    size = argument(toolbox, "archive_size", archive_size, len(population))
     brood: int = argument(toolbox, "lambda_", lambda_, len(population))
     check_pairwise_size("SPEA2", max(len(population), brood + size))
     cxpb = argument(toolbox, "cxpb", cxpb, 0.8)
@@ -58,7 +58,7 @@ def eaSPEA2(
 
 
 def defaults(problem: Problem, stated: Settings) -> Settings:
-    mu = stated.get("mu", 100)
+    mu: int = stated.get("mu", 100)
     archive_size = stated.get("archive_size", mu)
     check_pairwise_size("SPEA2", max(mu, stated.get("lambda_", mu) + archive_size))
     return {"mu": mu, "lambda_": None, "archive_size": archive_size, **genetic_defaults(problem, stated)}

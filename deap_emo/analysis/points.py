@@ -57,3 +57,11 @@ def signs_for(weights: ArrayLike | None, objectives: int) -> Floats:
 def finite_rows(points: Floats) -> Floats:
     finite = np.isfinite(points)
     return points if finite.all() else points[finite.all(axis=1)]
+
+
+def default_corner(front: Floats, weights: ArrayLike) -> Floats:
+    """A corner for the hypervolume: the front's worst values, worsened by a tenth of its extent."""
+    signs = cost_signs(weights)
+    costs = front * signs
+    extent = np.ptp(costs, axis=0)
+    return (costs.max(axis=0) + 0.1 * np.where(extent > 0, extent, 1)) * signs

@@ -41,9 +41,13 @@ def groups(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple[dict[str, 
         yield dict(zip(columns, values, strict=True)), rows
 
 
-def value_text(value: object) -> str:
+def whole(value: object) -> object:
     # A column of whole numbers turns into floats as soon as one algorithm lacks that setting.
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def value_text(value: object) -> str:
+    return str(whole(value))
 
 
 def describe(settings: dict[str, object]) -> str:

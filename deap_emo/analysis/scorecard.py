@@ -10,7 +10,7 @@ from ..core.arrays import Floats
 from ..core.text import file_error
 from . import indicators
 from .front_files import read_fronts
-from .points import finite_rows, signs_for
+from .points import default_corner, finite_rows, signs_for
 
 _MOST_OBJECTIVES_FOR_HYPERVOLUME = 4  # beyond, its cost explodes, so it waits to be given a point
 _FEWEST_ORDERINGS_AT_95 = 20
@@ -100,12 +100,7 @@ def _sense_notes(points: Floats, reference: Floats, senses: Floats) -> list[str]
 
 
 def _corner(front: Floats, senses: Floats) -> list[float] | None:
-    """The front's worst values, worsened by a tenth of its extent."""
-    if not len(front):
-        return None
-    gains = front * senses
-    extent = np.ptp(gains, axis=0)
-    return ((gains.min(axis=0) - 0.1 * np.where(extent > 0, extent, 1)) * senses).tolist()
+    return default_corner(front, senses).tolist() if len(front) else None
 
 
 def _score(

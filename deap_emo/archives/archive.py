@@ -34,15 +34,16 @@ class Archive(Sequence[Any]):
         return self._members()
 
     def _admissible(self, individuals: Sequence[Any]) -> Population:
-        population = as_population(individuals, self._coding)
-        if population.coding is not self._coding:
-            if self._coding is None:
-                self._allocate(population)
-                self._coding = population.coding
-            else:
-                population = as_population(population.individuals(), self._coding)
-            if population.scores.shape[1] != len(self._coding.signs) + 1:
-                raise InputError(f"this archive holds individuals with {len(self._coding.signs)} objectives")
+        if type(individuals) is Population and individuals.coding is self._coding:
+            return individuals
+        if self._coding is None:
+            population = as_population(individuals)
+            self._allocate(population)
+            self._coding = population.coding
+            return population
+        population = as_population(list(individuals), self._coding)
+        if population.scores.shape[1] != len(self._coding.signs) + 1:
+            raise InputError(f"this archive holds individuals with {len(self._coding.signs)} objectives")
         return population
 
     def __getitem__(self, index: Any) -> Any:

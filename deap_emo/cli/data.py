@@ -4,8 +4,6 @@ from pathlib import Path
 
 import click
 
-from ..problems.published import DATA_VARIABLE, cache_folder, fetch_files
-
 
 @click.group("data")
 def command() -> None:
@@ -25,6 +23,8 @@ def fetch(folder: Path | None, mirror: str | None) -> None:
 
     Each file is checked against its SHA-256. One that is already there and intact is kept.
     """
+    from ..problems.published import DATA_VARIABLE, cache_folder, fetch_files
+
     target = (folder or cache_folder()).expanduser().absolute()
     for path in fetch_files(target, mirror):
         click.echo(path)

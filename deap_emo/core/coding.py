@@ -2,6 +2,7 @@
 
 import array
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -101,7 +102,9 @@ def as_bits(genes: Array) -> Array:
 
 def variable_matrix(individuals: Sequence[Any]) -> Floats:
     try:
-        return np.array(individuals, dtype=float).reshape(len(individuals), -1)
+        (size,) = set(map(len, individuals))
+        genes = np.fromiter(chain.from_iterable(individuals), float, size * len(individuals))
+        return genes.reshape(len(individuals), size)
     except (TypeError, ValueError):
         raise InputError("this needs individuals of equal length whose genes are real numbers") from None
 

@@ -11,16 +11,15 @@ from .jit import kernel
 
 def crowded_standing(scores: Floats) -> Floats:
     """Lower is better: each row's rank, plus a fraction that falls as its crowding distance grows."""
-    ranks = pareto_ranks(scores)
-    return ranks + 1 / (2 + crowding_distances(scores, ranks))
+    return standing_and_crowding(scores)[0]
 
 
-def crowding_distances(scores: Floats, ranks: Array) -> Floats:
-    """Each row's crowding distance within its own front."""
-    distances = np.zeros(len(scores))
+def standing_and_crowding(scores: Floats) -> tuple[Floats, Floats]:
+    """Each row's `crowded_standing`, and its crowding distance within its own front."""
+    ranks, distances = pareto_ranks(scores), np.zeros(len(scores))
     for values in finite_costs(scores).T.copy():
         _add_gaps(values, stable_order(values), ranks, distances)
-    return distances
+    return ranks + 1 / (2 + distances), distances
 
 
 def stable_order(values: Floats) -> Indices:

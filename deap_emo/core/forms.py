@@ -6,10 +6,12 @@ operator is registered as it is; a decorated or wrapped operator is called as DE
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
-from .coding import Coding
+from .arrays import Array
+from .coding import Coding, has_rows_of, variable_matrix
+from .individual import RealIndividual, overwrite
 
 Prepare = TypeVar("Prepare", bound=Callable[..., Any])
 
@@ -41,3 +43,30 @@ def find_form(slot: Callable[..., Any], coding: Coding) -> Callable[..., Any] | 
         if operator is function:
             return prepare(coding, **keywords)
     return None
+
+
+def form_on_reals(
+    coding: Coding, for_size: Callable[[int], Callable[..., None]], group: int
+) -> Callable[..., None]:
+    """The form of an operator on real genes, which takes `group` individuals of one length at a time."""
+    if has_rows_of(coding, RealIndividual):
+        return for_size(coding.n_variables)
+    for_size = cache(for_size)
+
+    def form(genes: Array, *arguments: float) -> None:
+        individuals = coding.unpack(genes)
+        step = len(individuals) if len(set(map(len, individuals))) == 1 else group
+        for start in range(0, len(individuals), step):
+            vary_reals(individuals[start : start + step], for_size(len(individuals[start])), *arguments)
+        genes[:] = coding.pack(individuals)
+
+    return form
+
+
+def vary_reals(individuals: list[Any], form: Callable[..., None], *arguments: float) -> None:
+    """Apply a form to the individuals' own genes."""
+    before = variable_matrix(individuals)
+    after = before.copy()
+    form(after, *arguments)
+    for row in (after != before).any(axis=1).nonzero()[0].tolist():
+        overwrite(individuals[row], after[row].tolist())

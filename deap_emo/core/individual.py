@@ -3,6 +3,7 @@
 import array
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from deap import base
 AnyIndividual = TypeVar("AnyIndividual")
 
 _ATOMS = frozenset((int, float, bool, str, type(None), np.float64, np.int64))
+_IMMUTABLE_IN_FITNESS = frozenset(("weights", "wvalues", "violation", "crowding_dist"))
 
 
 class Fitness(base.Fitness):
@@ -64,16 +66,15 @@ def clone(individual: AnyIndividual) -> AnyIndividual:
     It keeps the fitness's constraint violation, which DEAP's clone drops.
     """
     original: Any = individual
-    kind = type(original)
-    if isinstance(original, list) and _is_flat(original) and not hasattr(kind, "__deepcopy__"):
+    kind: type = type(original)
+    if _is_plain_list(kind) and _ATOMS.issuperset(map(type, original)):
         twin: Any = list.__new__(kind)
         list.extend(twin, original)
-        for name, value in vars(original).items():
-            is_fitness = isinstance(value, base.Fitness)
-            vars(twin)[name] = _copy_fitness(value) if is_fitness else _copy_attribute(value)
+        if len(original.__dict__) > 1:
+            vars(twin).update(deepcopy({name: v for name, v in vars(original).items() if name != "fitness"}))
     else:
         twin = deepcopy(original)
-        twin.fitness = _copy_fitness(original.fitness)
+    twin.fitness = _copy_fitness(original.fitness)
     return twin
 
 
@@ -84,16 +85,16 @@ def overwrite(individual: Any, values: Sequence[Any]) -> None:
     )
 
 
-def _is_flat(values: Iterable[Any]) -> bool:
-    return _ATOMS.issuperset(map(type, values))
+@cache
+def _is_plain_list(kind: type) -> bool:
+    return issubclass(kind, list) and not hasattr(kind, "__deepcopy__") and not hasattr(kind, "__slots__")
 
 
 def _copy_fitness(fitness: Any) -> Any:
     twin = object.__new__(type(fitness))
-    vars(twin).update({name: _copy_attribute(value) for name, value in vars(fitness).items()})
+    attributes = twin.__dict__ = fitness.__dict__.copy()
+    if not _IMMUTABLE_IN_FITNESS.issuperset(attributes):
+        attributes.update(
+            {name: deepcopy(attributes[name]) for name in attributes.keys() - _IMMUTABLE_IN_FITNESS}
+        )
     return twin
-
-
-def _copy_attribute(value: Any) -> Any:
-    kind = type(value)
-    return value if kind in _ATOMS or (kind is tuple and _is_flat(value)) else deepcopy(value)

@@ -10,8 +10,8 @@ import numpy as np
 
 from .arrays import Array, Floats, Indices
 from .coding import Coding, coding_for, variable_matrix
-from .crowding import crowding_distances
-from .dominance import count_distinct_leaders, nondominated_rows, pareto_ranks, write_scores
+from .crowding import standing_and_crowding
+from .dominance import count_distinct_leaders, nondominated_rows, write_scores
 from .errors import InputError
 from .individual import clone, violation_of
 
@@ -88,7 +88,7 @@ class Population(Sequence[Any]):
         if self._individuals is None:
             self._individuals = self.coding.unpack(self.genes, self.scores)
             if self.progress is not None:
-                assign_crowding(self._individuals, self.scores)
+                assign_crowding(self._individuals, standing_and_crowding(self.scores)[1])
         return self._individuals
 
     def __len__(self) -> int:
@@ -118,9 +118,8 @@ def join(parts: Sequence[Population]) -> Population:
     return Population(parts[0].coding, np.concatenate(genes), np.concatenate(scores))
 
 
-def assign_crowding(individuals: Sequence[Any], scores: Floats) -> None:
+def assign_crowding(individuals: Sequence[Any], distances: Floats) -> None:
     """Set the `crowding_dist` that DEAP's `selTournamentDCD` reads."""
-    distances = crowding_distances(scores, pareto_ranks(scores))
     for individual, distance in zip(individuals, distances.tolist(), strict=True):
         individual.fitness.crowding_dist = distance
 
@@ -134,11 +133,12 @@ def scores_of(individuals: Sequence[Any]) -> Floats:
     scores = np.zeros((len(fitnesses), len(weights) + 1))
     scores[:, -1] = [violation_of(fitness) for fitness in fitnesses]
     gains = [fitness.wvalues for fitness in fitnesses]
-    for row, values in enumerate(gains):
-        if len(values) != len(weights):
-            if not scores[row, -1]:
-                raise InputError(f"individual {row} has no valid fitness: evaluate it first")
-            gains[row] = (-inf,) * len(weights)  # DEAP leaves an infeasible individual unevaluated
+    for row in np.flatnonzero(np.fromiter(map(len, gains), int) != len(weights)):
+        if gains[row]:
+            raise InputError(f"individual {row} has {len(gains[row])} objectives, not {len(weights)}")
+        if not scores[row, -1]:
+            raise InputError(f"individual {row} has no valid fitness: evaluate it first")
+        gains[row] = (-inf,) * len(weights)  # DEAP leaves an infeasible individual unevaluated
     values = np.fromiter(chain.from_iterable(gains), float).reshape(len(gains), -1) / weights
     write_scores(values, np.full(len(weights), -1.0), scores)
     return scores

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, Floats, check_bounds
-from ..core.coding import Coding, has_rows_of, variable_matrix
+from ..core.coding import Coding, has_rows_of
 from ..core.errors import check_number, check_probability
-from ..core.forms import form_of
-from ..core.individual import BitIndividual, RealIndividual, overwrite
+from ..core.forms import form_of, form_on_reals, vary_reals
+from ..core.individual import BitIndividual, RealIndividual
 from ..core.jit import inline, kernel
 from ..core.randomness import new_seed, next_below, next_unit
 
@@ -32,10 +32,7 @@ def cxSimulatedBinaryBounded(
     ind1: Any, ind2: Any, eta: float, low: ArrayLike, up: ArrayLike
 ) -> tuple[Any, Any]:
     """Deb's bounded SBX. A greater `eta` keeps children nearer their parents; `low == up` fixes a gene."""
-    pair = variable_matrix([ind1, ind2])
-    _sbx_crossing(len(ind1), eta, low, up)(pair, 1.0)
-    overwrite(ind1, pair[0].tolist())
-    overwrite(ind2, pair[1].tolist())
+    vary_reals([ind1, ind2], _sbx_crossing(len(ind1), eta, low, up), 1.0)
     return ind1, ind2
 
 
@@ -79,8 +76,8 @@ def _uniform_form(coding: Coding, indpb: float = 0.5) -> Crossing | None:
 
 
 @form_of(cxSimulatedBinaryBounded)
-def _sbx_form(coding: Coding, eta: float, low: ArrayLike, up: ArrayLike) -> Crossing | None:
-    return _sbx_crossing(coding.n_variables, eta, low, up) if has_rows_of(coding, RealIndividual) else None
+def _sbx_form(coding: Coding, eta: float, low: ArrayLike, up: ArrayLike) -> Crossing:
+    return form_on_reals(coding, lambda size: _sbx_crossing(size, eta, low, up), group=2)
 
 
 @kernel

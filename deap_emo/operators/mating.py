@@ -161,17 +161,26 @@ def _choose(
                 total = 0.0
                 for place in range(alpha):
                     total += points[np.uint64(candidates[pair, place]), column]
-                target[column] = total / alpha  # eq. 3
-            a = _pick(points, candidates, pair, 0, alpha, target, extreme)
+                target[column] = total  # eq. 3 times α, so that whole numbers tie exactly
+            a = _pick(points, candidates, pair, 0, alpha, target, float(alpha), extreme)
         for column in range(len(target)):
             target[column] = points[a, column]
         parents[pair, 0] = a
-        parents[pair, 1] = _pick(points, candidates, pair, alpha, candidates.shape[1], target, dissimilar)
+        parents[pair, 1] = _pick(
+            points, candidates, pair, alpha, candidates.shape[1], target, 1.0, dissimilar
+        )
 
 
 @inline
 def _pick(
-    points: Floats, candidates: Indices, pair: int, start: int, stop: int, target: Floats, farthest: bool
+    points: Floats,
+    candidates: Indices,
+    pair: int,
+    start: int,
+    stop: int,
+    target: Floats,
+    scale: float,
+    farthest: bool,
 ) -> int:
     """The first of equals wins. Candidates are drawn independently, so that breaks ties at random."""
     sign, best, chosen = -1.0 if farthest else 1.0, np.inf, candidates[pair, start]
@@ -179,7 +188,7 @@ def _pick(
         row = candidates[pair, np.uint64(place)]
         squared = 0.0
         for column in range(len(target)):
-            squared += (points[np.uint64(row), column] - target[column]) ** 2
+            squared += (scale * points[np.uint64(row), column] - target[column]) ** 2
         chosen = row if sign * squared < best else chosen
         best = min(best, sign * squared)
     return chosen

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, Floats, check_bounds
-from ..core.coding import Coding, has_rows_of, variable_matrix
+from ..core.coding import Coding, has_rows_of
 from ..core.errors import check_number, check_probability
-from ..core.forms import form_of
-from ..core.individual import BitIndividual, RealIndividual, overwrite
+from ..core.forms import form_of, form_on_reals, vary_reals
+from ..core.individual import BitIndividual
 from ..core.jit import kernel
 from ..core.randomness import new_seed, next_gap, next_unit
 
@@ -32,9 +32,7 @@ def mutPolynomialBounded(
     individual: Any, eta: float, low: ArrayLike, up: ArrayLike, indpb: float
 ) -> tuple[Any]:
     """Deb's bounded polynomial mutation of each gene with probability `indpb`. A greater `eta` moves less."""
-    genes = variable_matrix([individual])
-    _polynomial_mutating(len(individual), eta, low, up, indpb)(genes)
-    overwrite(individual, genes[0].tolist())
+    vary_reals([individual], _polynomial_mutating(len(individual), eta, low, up, indpb))
     return (individual,)
 
 
@@ -55,12 +53,8 @@ def _flip_form(coding: Coding, indpb: float) -> Mutating | None:
 
 
 @form_of(mutPolynomialBounded)
-def _polynomial_form(
-    coding: Coding, eta: float, low: ArrayLike, up: ArrayLike, indpb: float
-) -> Mutating | None:
-    if not has_rows_of(coding, RealIndividual):
-        return None
-    return _polynomial_mutating(coding.n_variables, eta, low, up, indpb)
+def _polynomial_form(coding: Coding, eta: float, low: ArrayLike, up: ArrayLike, indpb: float) -> Mutating:
+    return form_on_reals(coding, lambda size: _polynomial_mutating(size, eta, low, up, indpb), group=1)
 
 
 # Both kernels jump from one mutated gene to the next, instead of drawing a number for every gene.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.crowding import crowded_standing, stable_order
+from ..core.crowding import crowded_standing, stable_order, standing_and_crowding
 from ..core.errors import InputError, check_count
 from ..core.population import Population, assign_crowding, scores_of, subset
 
@@ -17,10 +17,9 @@ def selNSGA2(individuals: Sequence[Any], k: int) -> Any:
     """
     if not check_count("k", k, 0) or not len(individuals):
         return []
-    scores = scores_of(individuals)
-    standing = crowded_standing(scores)
+    standing, distances = standing_and_crowding(scores_of(individuals))
     if type(individuals) is not Population:
-        assign_crowding(individuals, scores)
+        assign_crowding(individuals, distances)
     return subset(individuals, stable_order(standing)[: int(k)], standing)
 
 

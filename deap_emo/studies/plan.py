@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 
 # The columns that tables of runs have besides the settings, so no setting may take their names.
 NAME_COLUMNS = ("problem", "algorithm", "label", "configuration", "seed")
-RUN_COLUMNS = ("evaluations", "front_size", "feasible", "failures", "seconds", "reference", "key")
+RUN_COLUMNS = (
+    "evaluations",
+    "front_size",
+    "feasible",
+    "failures",
+    "seconds",
+    "cpu_seconds",
+    "reference",
+    "key",
+)
 INDICATORS = (
     "gd",
     "gd_rss",

@@ -1,17 +1,16 @@
 """A study as one self-contained HTML page and a spreadsheet of its runs."""
 
-import csv
-import io
 import os
 from importlib.metadata import version
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..analysis.run_tables import value_text
+from ..analysis.run_tables import whole
+from ..core.spreadsheet import csv_bytes
 from .report_plots import draw_plots
 from .report_summary import LEVEL, number_text, summarise
 from .results import StudyResults
@@ -19,7 +18,6 @@ from .scoring import INDICATORS
 from .store import Store
 
 _MOST_FAILURES_SHOWN = 20
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def write_report(results: StudyResults, folder: str | os.PathLike[str]) -> tuple[Path, Path]:
@@ -68,16 +66,7 @@ def _section(results: StudyResults, problem: str) -> dict[str, Any]:
 
 
 def _spreadsheet(runs: pd.DataFrame) -> bytes:
-    buffer = io.StringIO()
-    rows = chain([runs.columns], runs.itertuples(index=False))
-    csv.writer(buffer).writerows(map(_cell, row) for row in rows)
-    text = buffer.getvalue()
-    # Excel reads UTF-8 only after a byte-order mark, which scripts are spared where it makes no difference.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        # A leading apostrophe keeps a spreadsheet from taking text for a formula.
-        return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
-    return "" if pd.isna(value) else value_text(value)
+    rows = runs.itertuples(index=False)
+    return csv_bytes(
+        runs.columns, ([None if pd.isna(value) else whole(value) for value in row] for row in rows)
+    )

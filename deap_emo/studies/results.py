@@ -18,7 +18,7 @@ from .run_file import DamagedRun, open_run
 from .scoring import INDICATORS, Reference, default_indicators, pool_fronts, score
 from .store import Status, Store
 
-_RECORDED = ("evaluations", "feasible", "failures", "seconds")
+_RECORDED = ("evaluations", "feasible", "failures", "seconds", "cpu_seconds")
 
 
 def load_study(
@@ -150,7 +150,8 @@ class StudyResults:
         for run in self.plan.runs():
             try:
                 with open_run(self._store.run_path(run.key)) as file:
-                    self._stored[run.key] = file.front(), {name: file.record[name] for name in _RECORDED}
+                    record = {"cpu_seconds": np.nan, **file.record}  # the format makes that field optional
+                    self._stored[run.key] = file.front(), {name: record[name] for name in _RECORDED}
             except DamagedRun:
                 if (traceback := self._store.failure(run)) is None:
                     missing += 1

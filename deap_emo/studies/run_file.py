@@ -36,6 +36,7 @@ def encode(result: "Result", facts: Mapping[str, Any], bits: int | None) -> byte
         "feasible": bool(result.feasible),
         "failures": int(result.failures),
         "seconds": float(result.seconds),
+        "cpu_seconds": float(result.cpu_seconds),
         "bits": bits,
         "history": list(result.log),
         "snapshots": [[int(s.generation), int(s.evaluations), len(s.front)] for s in result.snapshots],

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis import indicators
-from ..analysis.points import finite_rows
-from ..core.arrays import Floats, cost_signs
+from ..analysis.points import default_corner, finite_rows
+from ..core.arrays import Floats
 from ..core.errors import InputError
 
 DEFAULT_INDICATORS = ("igd", "gd", "hypervolume", "spread", "spacing")
@@ -27,13 +27,12 @@ class Reference:
 
     @cached_property
     def point(self) -> Floats:
-        """The hypervolume's corner: the front's worst values, worsened by a tenth of its extent."""
-        signs = cost_signs(self.weights)
-        if not len(self.front):
-            return np.full(len(signs), np.nan)
-        costs = self.front * signs
-        extent = np.ptp(costs, axis=0)
-        return (costs.max(axis=0) + 0.1 * np.where(extent > 0, extent, 1)) * signs
+        """The hypervolume's corner."""
+        return (
+            default_corner(self.front, self.weights)
+            if len(self.front)
+            else np.full(len(self.weights), np.nan)
+        )
 
 
 class Indicator(NamedTuple):
