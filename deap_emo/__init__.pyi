@@ -49,3 +49,4 @@ from .problems.knapsack import Knapsack as Knapsack
 from .problems.problem import Problem as Problem
 from .studies.results import load_study as load_study
 from .studies.runner import sweep as sweep
+from .teaching.explanation import explain as explain

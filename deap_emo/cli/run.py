@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ..problems.problem import Problem
 
 _INTERRUPTED = 130
+_FRAMES = 30
 
 
 @click.command("run")
@@ -28,6 +29,7 @@ _INTERRUPTED = 130
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="[default: a new one in results/]"
 )
 @click.option("--overwrite", is_flag=True, help="Replace the results that DIR already holds.")
+@click.option("--animate", is_flag=True, help="Also write front.gif: the front over the generations.")
 def command(
     algorithm: str,
     problem: str,
@@ -35,6 +37,7 @@ def command(
     assignments: tuple[str, ...],
     out: Path | None,
     overwrite: bool,
+    animate: bool,
 ) -> None:
     """Run one algorithm on one problem.
 
@@ -57,6 +60,7 @@ def command(
                 algorithm,
                 chosen,
                 seed=seed,
+                snapshots=_FRAMES if animate else 0,
                 callback=lambda _: ctrl_c.pressed,
                 progress=sys.stderr.isatty(),
                 **settings,

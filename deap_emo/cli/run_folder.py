@@ -1,22 +1,29 @@
-"""The files that `deap-emo run` writes."""
+"""The files that `deap-emo run` and `deap-emo explain` write."""
 
 import json
 import os
 import re
+from collections.abc import Sequence
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..algorithms.result import Result
 from ..core.errors import InputError
 from ..core.spreadsheet import csv_bytes
 from ..problems.problem import Problem
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _FILES = ("front.csv", "solutions.csv", "history.csv", "run.json", "front.png", "front.gif")
 _RESULTS = Path("results")
 
 
-def check_folder(out: Path | None, overwrite: bool) -> None:
+def check_folder(out: Path | None, overwrite: bool, files: Sequence[str] = _FILES) -> None:
     """Refuse a folder before the run, so that no work is lost to it afterwards."""
     folder = out or _RESULTS
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
@@ -24,7 +31,7 @@ def check_folder(out: Path | None, overwrite: bool) -> None:
         raise InputError(f"cannot write to {folder}: {nearest} is not a folder")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"cannot write to {folder}: permission denied")
-    if out and not overwrite and (taken := _results_in(out)):
+    if out and not overwrite and (taken := _results_in(out, files)):
         raise InputError(f"{out} already holds {taken[0]}. Choose another --out, or pass --overwrite.")
 
 
@@ -59,19 +66,34 @@ def write_run(result: Result, problem: Problem, out: Path | None, overwrite: boo
     return folder
 
 
+def write_picture(figure: "Figure", name: str, new_folder: str, out: Path | None, overwrite: bool) -> Path:
+    """Returns the path of `name`.png, in `out` or else in a new folder."""
+    check_folder(out, overwrite, [f"{name}.png"])
+    try:
+        path = (out or _new_folder(_RESULTS / new_folder[:100])) / f"{name}.png"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path, dpi=100)
+    except OSError as error:
+        raise InputError(f"cannot write to {out or _RESULTS}: {error.strerror}") from None
+    return path
+
+
 def _draw(result: Result, problem: Problem, folder: Path) -> None:
     import matplotlib
 
+    from ..analysis.animation import animate_front
     from ..analysis.front_plots import plot_front
 
     matplotlib.use("Agg")
     title = f"{result.algorithm} on {result.problem}, seed {result.seed}"
     axes = plot_front({result.algorithm: result.front}, reference=problem.front, title=title)
     axes.figure.savefig(folder / "front.png", dpi=150)  # type: ignore[union-attr]
+    if any(np.isfinite(snapshot.front).all(axis=1).any() for snapshot in result.snapshots):
+        animate_front(result, problem.front, title=title).save(folder / "front.gif", writer="pillow")
 
 
-def _results_in(folder: Path) -> list[str]:
-    return [name for name in _FILES if os.path.lexists(folder / name)]
+def _results_in(folder: Path, files: Sequence[str] = _FILES) -> list[str]:
+    return [name for name in files if os.path.lexists(folder / name)]
 
 
 def _new_folder(wanted: Path) -> Path:

@@ -1,0 +1,1 @@
+"""Pictures and narrations of what the operators decide. A lesson calls the operator and only reports."""

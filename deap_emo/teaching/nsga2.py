@@ -1,0 +1,76 @@
+"""How NSGA-II chooses the survivors."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..core.arrays import Array, Floats, Indices
+from ..core.crowding import standing_and_crowding
+from ..core.errors import check_count
+from ..core.population import scores_of
+from ..operators.survival import selNSGA2
+from . import samples
+from .display import BLUE, GREY, RED, legend_below, numbered, pair, plane, table, tint
+
+
+def lesson(figure: Figure, mu: int = 12, lambda_: int = 12) -> list[str]:
+    mu = check_count("mu", mu, 1, samples.MOST_IN_CLOUD // 2)
+    points = samples.cloud(mu + check_count("lambda_", lambda_, 1, samples.MOST_IN_CLOUD // 2))
+    population = samples.individuals(points)
+
+    standing, crowding = standing_and_crowding(scores_of(population))
+    kept = np.isin(range(len(points)), samples.rows_of(selNSGA2(population, mu), points))
+    ranks = standing.astype(int) + 1
+    fronts = [np.flatnonzero(ranks == rank) for rank in range(1, ranks.max() + 1)]
+    fronts = [rows[points[rows, 0].argsort()] for rows in fronts]
+    last = ranks[kept].max()
+    deciding = fronts[last - 1]
+
+    left, right = figure.subplots(1, 2)
+    _draw_fronts(left, points, fronts, kept, last)
+    _draw_crowding(right, deciding, crowding, kept, last)
+    room = np.count_nonzero(kept[deciding])
+    return [
+        f"1. The {len(points)} parents and offspring are sorted into {len(fronts)} fronts. Nothing dominates "
+        "front 1, only front 1 dominates front 2, and so on.",
+        "2. Within a front, an individual's crowding distance is the gap between its two neighbours, as a "
+        "share of the front's extent, summed over the objectives. The ends get infinity.",
+        table(
+            ["individual", "objectives", "front", "crowding distance", "fate"],
+            [
+                [row + 1, pair(points[row]), ranks[row], crowding[row], "kept" if kept[row] else "dropped"]
+                for row in np.concatenate(fronts)
+            ],
+        ),
+        f"3. Whole fronts are kept while they fit into {mu} places. "
+        + (
+            f"Front {last} fills them exactly, so crowding decides nothing."
+            if room == len(deciding)
+            else f"Front {last} has {len(deciding)} members and room for {room}: those of greatest crowding "
+            "distance are kept."
+        ),
+    ]
+
+
+def _draw_fronts(ax: Axes, points: Floats, fronts: list[Indices], kept: Array, last: int) -> None:
+    plane(ax, "Fronts, from the lower left")
+    for rank, rows in enumerate(fronts, 1):
+        label = f"front {last}" if rank == last else "other fronts" if rank == 1 + (last == 1) else None
+        ax.plot(*points[rows].T, "k-" if rank == last else "k:", lw=2 if rank == last else 1, label=label)
+    numbered(ax, points, np.flatnonzero(kept), "kept", BLUE, "s")
+    numbered(ax, points, np.flatnonzero(~kept), "dropped", GREY)
+    legend_below(ax)
+
+
+def _draw_crowding(ax: Axes, rows: Indices, crowding: Floats, kept: Array, rank: int) -> None:
+    distances = crowding[rows]
+    top = 1.3 * max(distances[np.isfinite(distances)], default=1)
+    for chosen, label, color, hatch in ((kept[rows], "kept", BLUE, ""), (~kept[rows], "dropped", RED, "//")):
+        if chosen.any():
+            heights = np.minimum(distances[chosen], top)
+            bars = ax.bar(np.flatnonzero(chosen), heights, fc=tint(color), ec=color, hatch=hatch, label=label)
+            ax.bar_label(bars, [f"{d:.2f}".replace("inf", "∞") for d in distances[chosen]], fontsize="small")
+    ax.set_xticks(range(len(rows)), rows + 1)
+    ax.set(xlabel="individual, in order of f1", ylabel="crowding distance", ylim=(0, 1.1 * top), box_aspect=1)
+    ax.set_title(f"Front {rank}, the last to get a place", fontsize="medium")
+    legend_below(ax)
