@@ -14,6 +14,8 @@ from ..core.errors import InputError
 from ..core.forms import unwrap
 from ..core.individual import ESIndividual, violation_of
 
+_REAL = np.dtype(float)
+
 # Gives the objective values of a gene matrix, and a score matrix that holds only the violations so far.
 Evaluating = Callable[[Array], tuple[Floats, Floats]]
 
@@ -133,7 +135,7 @@ def _collect(results: Iterable[Any], objectives: int | None) -> list[Any]:
 def _objectives(values: Array, count: int) -> Floats:
     if values.shape[1] != count:
         raise InputError(f"evaluate returned {values.shape[1]} values, but weights names {count} objectives")
-    return np.ascontiguousarray(values, float)
+    return values if values.dtype is _REAL else values.astype(float)
 
 
 def _violations(limits: Array) -> Floats:

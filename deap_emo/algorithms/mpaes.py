@@ -69,10 +69,8 @@ def recombine(pool: "_MatingPool", archive: GridArchive, slots: Slots, cr_trials
         outcome = archive.offer(child)
         if outcome is Outcome.DOMINATES:
             break
-        if outcome is not Outcome.DOMINATED:
-            own, *theirs = archive.crowding(child + parents)
-            if own <= max(theirs):
-                break
+        if outcome is not Outcome.DOMINATED and archive.excess_crowding(child, parents) <= 0:
+            break
     return _less_crowded_member(archive) if outcome is Outcome.DOMINATED else child
 
 

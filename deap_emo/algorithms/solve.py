@@ -110,11 +110,12 @@ def _columns(logbook: Logbook) -> dict[str, Array]:
     """An operator's notes begin after the first row, which gets NaN."""
     columns = {}
     for name in logbook[-1]:
+        if name == "nevals":
+            continue
         if name in logbook[0]:
-            columns[name] = np.array(list(map(itemgetter(name), logbook)))
+            columns[name] = np.fromiter(map(itemgetter(name), logbook), type(logbook[0][name]), len(logbook))
         else:
             columns[name] = np.array([entry.get(name, np.nan) for entry in logbook], dtype=float)
-    del columns["nevals"]
     return {"generation": columns.pop("gen"), **columns}
 
 

@@ -9,6 +9,9 @@ from ..core.forms import form_of
 from ..core.population import Population, as_population
 from .grid import GridArchive, Outcome
 
+# Looking up an enum's member costs as much as calling a kernel.
+_DOMINATES, _DOMINATED = Outcome.DOMINATES, Outcome.DOMINATED
+
 
 def acceptPAES(current: Any, mutant: Any, archive: GridArchive, outcome: Outcome) -> bool:
     """Whether to move from `current` to a `mutant` that it does not dominate.
@@ -21,12 +24,9 @@ def acceptPAES(current: Any, mutant: Any, archive: GridArchive, outcome: Outcome
 
 
 def _accept(current: Population, mutant: Population, archive: GridArchive, outcome: Outcome) -> bool:
-    if outcome is Outcome.DOMINATES or dominates(mutant.scores, current.scores):
+    if outcome is _DOMINATES or dominates(mutant.scores, current.scores):
         return True
-    if outcome is Outcome.DOMINATED:
-        return False
-    around_mutant, around_current = archive.crowding(mutant + current)
-    return around_mutant < around_current
+    return outcome is not _DOMINATED and archive.excess_crowding(mutant, current) < 0
 
 
 @form_of(acceptPAES)

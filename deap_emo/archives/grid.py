@@ -72,6 +72,11 @@ class GridArchive(Archive):
         _count_cellmates(self._scores, self._count, points, self.depth, counts)
         return counts.tolist()
 
+    def excess_crowding(self, individual: Population, rivals: Population) -> int:
+        """How many more members share the individual's cell than the most crowded rival's."""
+        individual, rivals = self._admissible(individual), self._admissible(rivals)
+        return _excess_crowding(self._scores, self._count, individual.scores, rivals.scores, self.depth)
+
     def local_archive(self, individual: Any) -> "GridArchive":
         """M-PAES's H: a new archive of the individual and the members that do not dominate it."""
         centre = self._admissible(individual if type(individual) is Population else [individual])
@@ -85,7 +90,7 @@ class GridArchive(Archive):
         return local
 
     def front_size(self) -> int:
-        return self._count if self._count and self._scores[0, -1] == 0 else 0
+        return self._count if self._count and self._scores.item(0, -1) == 0 else 0
 
     def __len__(self) -> int:
         return self._count
@@ -187,6 +192,19 @@ def _count_cellmates(scores: Floats, count: int, points: Floats, depth: int, cou
         for row in range(count):
             cellmates += cells[row] == cell
         counts[point] = cellmates
+
+
+@kernel
+def _excess_crowding(scores: Floats, count: int, point: Floats, rivals: Floats, depth: int) -> int:
+    points, counts = np.empty((1 + len(rivals), scores.shape[1])), np.empty(1 + len(rivals), np.int64)
+    for row in range(len(points)):
+        for column in range(scores.shape[1]):
+            points[row, column] = rivals[row - 1, column] if row else point[0, column]
+    _count_cellmates(scores, count, points, depth, counts)
+    most = 0
+    for row in range(1, len(counts)):
+        most = max(most, counts[row])
+    return counts[0] - most
 
 
 @kernel

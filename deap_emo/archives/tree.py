@@ -21,7 +21,7 @@ _NONE = -1
 class MemberTree:
     def __init__(self, first: Population) -> None:
         self.coding = first.coding
-        self.genes = first.genes[:0]
+        self.genes = first.genes[:0].copy()
         self.nodes = np.empty((3, 0, first.scores.shape[1]))  # scores, and the low and high corners of boxes
         self.status = np.empty(0, np.int8)
         self.born = np.empty(0, np.int64)
@@ -71,10 +71,9 @@ class MemberTree:
         taken = self.slots(GUEST)
         extra = 2 * (len(taken) + room) + 64 - len(self.status)
         if extra > 0:
-            capacity = len(self.status) + extra
-            genes = np.empty((capacity, self.genes.shape[1]), self.genes.dtype)
-            genes[: len(self.genes)] = self.genes
-            self.genes, self.nodes = genes, np.pad(self.nodes, ((0, 0), (0, extra), (0, 0)))
+            # In place, as the genes may fill hundreds of megabytes. No view of them is ever handed out.
+            self.genes.resize((len(self.genes) + extra, self.genes.shape[1]), refcheck=False)
+            self.nodes = np.pad(self.nodes, ((0, 0), (0, extra), (0, 0)))
             self.status, self.born = np.pad(self.status, (0, extra)), np.pad(self.born, (0, extra))
         self.links = np.full((len(self.status) + 1, 2), _NONE)  # the last row leads to the root
         self._free, self._used = self.slots(VACANT, VACANT), 0

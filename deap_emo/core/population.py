@@ -72,13 +72,17 @@ class Population(Sequence[Any]):
 
     def front(self) -> "Population":
         """One individual for each feasible nondominated point, in ascending order of the objectives."""
-        best = self.nondominated().feasible()
-        return best.take(np.lexsort(best.objectives().T[::-1]))
+        rows = self._front_rows()
+        return self.take(rows[np.lexsort(self.objectives()[rows].T[::-1])])
 
     def front_size(self) -> int:
         if self.standing is not None:
             return count_distinct_leaders(self.scores, self.standing)
-        return int(np.count_nonzero(self.scores[nondominated_rows(self.scores), -1] == 0))
+        return len(self._front_rows())
+
+    def _front_rows(self) -> Indices:
+        rows = nondominated_rows(self.scores)
+        return rows[self.scores[rows, -1] == 0]
 
     def objectives(self) -> Floats:
         """The objective values, in the problem's own senses."""
