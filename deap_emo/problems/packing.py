@@ -89,39 +89,35 @@ def _total(table: Array, row: int, packed: Array, integer: Any) -> int:
 
 
 @inline
-def _pack(genes: Array, row: int, table: Array, room: Array, packed: Array, excess: Array) -> None:
+def _pack(genes: Array, row: int, table: Array, room: Array, packed: Array) -> None:
     """Fill `packed` with the row's repaired packing."""
     for item in range(genes.shape[1]):
         packed[item] = genes[row, item] != 0
-    overfull = False
-    for knapsack in range(len(room)):
-        excess[knapsack] = _total(table, knapsack, packed, room.dtype.type) - room[knapsack]
-        overfull |= excess[knapsack] > 0
+    # Each knapsack in turn drops on from where the last one stopped. Nothing branches on a gene, as the genes
+    # of items that are always dropped drift at random.
     drop_order, place = np.uint64(len(table) - 1), np.uint64(0)  # unsigned indices need no sign check
-    while overfull:
-        while not packed[np.uint64(table[drop_order, place])]:
+    for knapsack in range(len(room)):
+        excess = _total(table, knapsack, packed, room.dtype.type) - room[knapsack]
+        while excess > 0:
+            dropped = np.uint64(table[drop_order, place])
+            excess -= table[knapsack, dropped] * packed[dropped]
+            packed[dropped] = 0
             place += np.uint64(1)
-        dropped = table[drop_order, place]
-        packed[dropped] = 0
-        overfull = False
-        for knapsack in range(len(room)):
-            excess[knapsack] -= table[knapsack, dropped]
-            overfull |= excess[knapsack] > 0
 
 
 @kernel
 def _score(genes: Array, table: Array, room: Array, profits: Floats) -> None:
-    packed, excess = np.zeros(table.shape[1], table.dtype), np.empty_like(room)
+    packed = np.zeros(table.shape[1], table.dtype)
     for row in range(len(genes)):
-        _pack(genes, row, table, room, packed, excess)
+        _pack(genes, row, table, room, packed)
         for knapsack in range(len(room)):
             profits[row, knapsack] = _total(table, len(room) + knapsack, packed, room.dtype.type)
 
 
 @kernel
 def _repair(genes: Array, table: Array, room: Array, repaired: Array) -> None:
-    packed, excess = np.zeros(table.shape[1], table.dtype), np.empty_like(room)
+    packed = np.zeros(table.shape[1], table.dtype)
     for row in range(len(genes)):
-        _pack(genes, row, table, room, packed, excess)
+        _pack(genes, row, table, room, packed)
         for item in range(genes.shape[1]):
             repaired[row, item] = packed[item]
