@@ -37,8 +37,9 @@ def main() -> None:
     for ax, (label, front) in zip(
         figure.subplots(1, 2, sharex=True, sharey=True), fronts.items(), strict=True
     ):
-        emo.plots.plot_front({"front found": front}, ax, problem.front, names=names, title=label)
-        ax.get_legend().get_texts()[0].set_text("exact front")
+        emo.plots.plot_front(
+            {"front found": front}, ax, problem.front, names=names, title=label, reference_label="exact front"
+        )
         ax.label_outer()
     path = new_picture_path()
     figure.savefig(path, dpi=100)

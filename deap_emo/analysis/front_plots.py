@@ -30,6 +30,7 @@ def plot_front(
     *,
     names: Sequence[str] | None = None,
     title: str | None = None,
+    reference_label: str = "reference",
 ) -> Axes:
     """Draw one front, or a dict of them by label, over a grey `reference`. `names` labels the objectives.
 
@@ -39,7 +40,7 @@ def plot_front(
     labelled = fronts if isinstance(fronts, Mapping) else {"front": fronts}
     series = [(str(label), front, style(index)) for index, (label, front) in enumerate(labelled.items())]
     if reference is not None:
-        series.insert(0, ("reference", reference, _REFERENCE_STYLE))
+        series.insert(0, (reference_label, reference, _REFERENCE_STYLE))
     if not series:
         raise InputError("there is no front to plot")
     arrays = as_fronts((label, front) for label, front, _ in series)
