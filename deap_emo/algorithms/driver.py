@@ -1,16 +1,19 @@
 """The one loop behind every algorithm: budget, logbook, statistics, callback and progress."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from math import inf
 from typing import Any, NamedTuple, Protocol, TypedDict, Unpack
 
 from deap.tools import Logbook
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, check_count, unknown_name
+from ..core.errors import InputError, check_count
+from ..core.individual import clone
 from ..core.population import Population, Progress
 from ..core.randomness import seeded
+from .settings import CHECKS
 from .slots import Needs, Slots
 
 
@@ -85,8 +88,7 @@ def evolve(
     halloffame: Any,
     **options: Unpack[RunOptions],
 ) -> Evolved:
-    if unknown := options.keys() - RunOptions.__annotations__:
-        raise unknown_name("argument", min(unknown), RunOptions.__annotations__)
+    _check_options(options)
     if not len(population):
         raise InputError("the population is empty")
     ngen, max_evals = budget(toolbox, ngen, options.get("max_evals"))
@@ -112,8 +114,25 @@ def evolve(
         except KeyboardInterrupt:
             if not log.book or log.book[-1]["evaluations"] < progress.evaluations:
                 log.record(state)
-            raise Interrupted(list(state.answer()), log.book) from None
-    return list(state.answer()), log.book
+            raise Interrupted(_unshared(state.answer()), log.book) from None
+    return _unshared(state.answer()), log.book
+
+
+def _check_options(options: Mapping[str, Any]) -> None:
+    if "mutpb" in options:
+        raise InputError("these loops take no mutpb: every offspring is mutated, at the operator's own indpb")
+    if unknown := options.keys() - RunOptions.__annotations__:
+        nearest = get_close_matches(min(unknown), [*CHECKS, *RunOptions.__annotations__], n=1)
+        hint = f" Did you mean {nearest[0]!r}?" if nearest and nearest != [min(unknown)] else ""
+        raise InputError(
+            f"this loop takes no argument {min(unknown)!r}.{hint} Its help() lists those it does."
+        )
+
+
+def _unshared(population: Population) -> list[Any]:
+    """A user's `select` may have chosen one individual twice."""
+    places = {id(individual): place for place, individual in enumerate(population)}
+    return [ind if places[id(ind)] == place else clone(ind) for place, ind in enumerate(population)]
 
 
 def budget(toolbox: Any, ngen: int | None, max_evals: int | None) -> tuple[int | None, int | None]:

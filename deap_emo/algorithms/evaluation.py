@@ -58,7 +58,7 @@ class _Both:
     constraints: Callable[[Any], Any]
 
     def __call__(self, individual: Any) -> tuple[Any, Any]:
-        return self.evaluate(individual), self.constraints(individual)
+        return _kept(self.evaluate(individual)), _kept(self.constraints(individual))
 
 
 def bind_evaluation(toolbox: Any, coding: Coding) -> Evaluating:
@@ -88,6 +88,7 @@ def bind_evaluation(toolbox: Any, coding: Coding) -> Evaluating:
     def at_once(genes: Array) -> tuple[Floats, Floats]:
         values, scores = objectives_of(genes, width - 1), np.zeros((len(genes), width))
         if limits_of is not None:
+            values = _kept(values)
             scores[:, -1] = _violations(limits_of(genes))
         return _objectives(values, width - 1), scores
 
@@ -125,11 +126,16 @@ def as_matrix(name: str, values: Any, rows: int) -> Floats:
 
 def _collect(results: Iterable[Any], objectives: int | None) -> list[Any]:
     """A wrong number of objectives shows in the first result, before a slow function is called again."""
-    remaining = iter(results)
+    remaining = map(_kept, results)
     first = list(islice(remaining, 1))
     if objectives is not None and first and (type(first[0]) is not tuple or len(first[0]) != objectives):
         _objectives(as_matrix("evaluate", first, 1), objectives)
     return [*first, *remaining]
+
+
+def _kept(result: Any) -> Any:
+    """A function may return the same buffer from every call."""
+    return result.copy() if isinstance(result, list | np.ndarray) else result
 
 
 def _objectives(values: Array, count: int) -> Floats:

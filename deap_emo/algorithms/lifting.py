@@ -112,16 +112,24 @@ def _returned(slot: Slot, answer: Any, given: list[Any]) -> list[Any]:
     """The individuals that an operator returned. DEAP's convention is a tuple of them."""
     if answer is None:
         return given
-    wrapped = isinstance(answer, tuple | list) and len(answer) == len(given) and hasattr(answer[0], "__len__")
-    if len(given) == 1 and (hasattr(answer, "fitness") or not wrapped):
-        answer = [answer]
-    elif not wrapped:
+    wrapped = (
+        isinstance(answer, tuple | list)
+        and not _is_individual(answer)
+        and len(answer) == len(given)
+        and (_is_individual(answer[0]) or hasattr(answer[0], "__len__"))
+    )
+    if not wrapped and len(given) > 1:
         raise InputError(f"{_name(slot)} must return its {len(given)} individuals, not {answer!r:.80}")
-    return [_as_individual(*pair) for pair in zip(answer, given, strict=True)]
+    return [_as_individual(*pair) for pair in zip(answer if wrapped else [answer], given, strict=True)]
+
+
+def _is_individual(candidate: Any) -> bool:
+    # Arithmetic on an ndarray individual gives an array of its class, whose `fitness` is the fitness class.
+    return not isinstance(getattr(candidate, "fitness", type), type)
 
 
 def _as_individual(genes: Sequence[Any], template: Any) -> Any:
-    if hasattr(genes, "fitness"):
+    if _is_individual(genes):
         return genes
     overwrite(template, list(genes))
     return template

@@ -105,13 +105,8 @@ class Slots:
 
     def adopt(self, individuals: Sequence[Any]) -> Population:
         """A copy of the caller's individuals, evaluated. Those with a valid fitness cost nothing."""
-        constrained = self._bound["constraints"] is not None
-        known = np.array(
-            [
-                ind.fitness.valid and (not constrained or "violation" in vars(ind.fitness))
-                for ind in individuals
-            ]
-        )
+        trusted = self._bound["constraints"] is None  # a valid fitness says nothing of these constraints
+        known = np.array([trusted and individual.fitness.valid for individual in individuals])
         old, new = ([individuals[row] for row in np.flatnonzero(rows).tolist()] for rows in (known, ~known))
         if self.affordable(len(new)) < len(new):
             raise InputError(f"max_evals is less than the {len(new)} evaluations of the first population")

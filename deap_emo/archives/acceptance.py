@@ -1,6 +1,7 @@
 """The rule by which PAES moves to a mutant (Knowles and Corne, 2000)."""
 
 from collections.abc import Callable
+from math import inf
 from typing import Any
 
 from ..core.coding import Coding
@@ -18,6 +19,7 @@ def acceptPAES(current: Any, mutant: Any, archive: GridArchive, outcome: Outcome
 
     `outcome` is what `archive.offer(mutant)` returned. Move if the mutant dominates the current solution or
     a member, or if no member dominates it and its cell is less crowded than the current solution's.
+    From a failed (NaN) evaluation, always move.
     """
     pair = as_population([current, mutant])
     return _accept(pair.part(0, 1), pair.part(1, 2), archive, outcome)
@@ -25,6 +27,8 @@ def acceptPAES(current: Any, mutant: Any, archive: GridArchive, outcome: Outcome
 
 def _accept(current: Population, mutant: Population, archive: GridArchive, outcome: Outcome) -> bool:
     if outcome is _DOMINATES or dominates(mutant.scores, current.scores):
+        return True
+    if current.scores.item(0, -1) == inf:  # among failed evaluations, only a random walk finds a way out
         return True
     return outcome is not _DOMINATED and archive.excess_crowding(mutant, current) < 0
 

@@ -11,6 +11,8 @@ Array = NDArray[Any]
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
+MAX_OBJECTIVES = 255  # moocore's
+
 
 def cost_signs(weights: ArrayLike) -> Floats:
     """The factors that turn objectives into costs to minimise, and back: -1 where a weight is positive."""
@@ -20,6 +22,8 @@ def cost_signs(weights: ArrayLike) -> Floats:
             f"weights must hold one number an objective, negative to minimise or positive to maximise, "
             f"not {weights!r}"
         )
+    if values.size > MAX_OBJECTIVES:
+        raise InputError(f"weights names {values.size} objectives, and the limit is {MAX_OBJECTIVES}")
     return -np.sign(values)
 
 

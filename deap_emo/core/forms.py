@@ -7,10 +7,12 @@ operator is registered as it is; a decorated or wrapped operator is called as DE
 
 from collections.abc import Callable
 from functools import cache, partial
+from inspect import signature
 from typing import Any, TypeVar
 
 from .arrays import Array
 from .coding import Coding, has_rows_of, variable_matrix
+from .errors import InputError
 from .individual import RealIndividual, overwrite
 
 Prepare = TypeVar("Prepare", bound=Callable[..., Any])
@@ -41,6 +43,10 @@ def find_form(slot: Callable[..., Any], coding: Coding) -> Callable[..., Any] | 
     function, keywords = unwrap(slot)
     for operator, prepare in _FORMS.items():  # by identity: a user's callable may be unhashable
         if operator is function:
+            try:
+                signature(prepare).bind(coding, **keywords)
+            except TypeError as error:
+                raise InputError(f"{operator.__name__} is registered wrongly: {error}") from None
             return prepare(coding, **keywords)
     return None
 

@@ -27,6 +27,17 @@ class Fitness(base.Fitness):
         theirs = violation_of(other)
         return super().dominates(other, obj) if self.violation == theirs else self.violation < theirs
 
+    def __lt__(self, other: Any) -> bool:
+        return _merit(self) < _merit(other)
+
+    def __le__(self, other: Any) -> bool:
+        return _merit(self) <= _merit(other)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, base.Fitness) and _merit(self) == _merit(other)
+
+    __hash__ = base.Fitness.__hash__
+
     def __deepcopy__(self, memo: dict[int, Any]) -> "Fitness":
         return _copy_fitness(self)
 
@@ -58,6 +69,10 @@ def violation_of(fitness: Any) -> float:
     """How far from feasible: our `violation`, or else the flags of DEAP's `ConstrainedFitness`."""
     violation, flags = getattr(fitness, "violation", 0.0), getattr(fitness, "constraint_violation", None)
     return violation if violation or flags is None else sum(max(flag, 0) for flag in flags)
+
+
+def _merit(fitness: Any) -> tuple[float, ...]:
+    return -violation_of(fitness), *fitness.wvalues
 
 
 def clone(individual: AnyIndividual) -> AnyIndividual:

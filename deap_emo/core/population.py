@@ -43,7 +43,7 @@ class Population(Sequence[Any]):
     progress: set while the population serves as a mating pool.
     """
 
-    __slots__ = ("_individuals", "coding", "genes", "progress", "scores", "standing")
+    __slots__ = ("_crowded", "_individuals", "coding", "genes", "progress", "scores", "standing")
 
     def __init__(self, coding: Coding, genes: Array, scores: Any, standing: Floats | None = None) -> None:
         self.coding = coding
@@ -52,6 +52,7 @@ class Population(Sequence[Any]):
         self.standing = standing
         self.progress: Progress | None = None
         self._individuals: list[Any] | None = None
+        self._crowded = False
 
     def take(self, rows: Indices) -> "Population":
         return Population(self.coding, self.genes.take(rows, 0), self.scores.take(rows, 0))
@@ -91,8 +92,9 @@ class Population(Sequence[Any]):
     def individuals(self) -> list[Any]:
         if self._individuals is None:
             self._individuals = self.coding.unpack(self.genes, self.scores)
-            if self.progress is not None:
-                assign_crowding(self._individuals, standing_and_crowding(self.scores)[1])
+        if self.progress is not None and not self._crowded:
+            assign_crowding(self._individuals, standing_and_crowding(self.scores)[1])
+            self._crowded = True
         return self._individuals
 
     def __len__(self) -> int:

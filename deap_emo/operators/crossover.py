@@ -20,6 +20,9 @@ Crossing = Callable[[Array, float], None]
 
 def cxOnePoint(ind1: Any, ind2: Any) -> tuple[Any, Any]:
     """Swap the genes after a random cut."""
+    size = min(len(ind1), len(ind2))
+    if len(ind1) != len(ind2) and not isinstance(ind1, np.ndarray):  # the longer tail changes sides too
+        ind1[size:], ind2[size:] = ind2[size:], ind1[size:]
     return swap_genes(ind1, ind2, _one_point_crossing)
 
 

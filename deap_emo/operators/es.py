@@ -4,7 +4,6 @@ An individual keeps σ in `strategy`, as in DEAP. Its `angles` are optional: n(n
 (1, 2), (1, 3), ..., (n − 1, n).
 """
 
-from functools import partial
 from math import exp, factorial, log, pi, sqrt
 from typing import Any
 
@@ -117,12 +116,18 @@ def _discrete_form(coding: Coding) -> Crossing | None:
     return uniform_crossing(0.5) if has_rows_of(coding, ESIndividual) else None
 
 
-def _mutation_form(cauchy: bool, coding: Coding, **settings: Any) -> Mutating | None:
-    return _mutating(cauchy, coding.n_variables, **settings) if has_rows_of(coding, ESIndividual) else None
+@form_of(mutESGaussian)
+def _gaussian_form(coding: Coding, low: ArrayLike, up: ArrayLike, **rates: float) -> Mutating | None:
+    return (
+        _mutating(False, coding.n_variables, low, up, **rates) if has_rows_of(coding, ESIndividual) else None
+    )
 
 
-form_of(mutESGaussian)(partial(_mutation_form, False))
-form_of(mutESCauchy)(partial(_mutation_form, True))
+@form_of(mutESCauchy)
+def _cauchy_form(coding: Coding, low: ArrayLike, up: ArrayLike, **rates: float) -> Mutating | None:
+    return (
+        _mutating(True, coding.n_variables, low, up, **rates) if has_rows_of(coding, ESIndividual) else None
+    )
 
 
 @kernel
