@@ -26,6 +26,7 @@ from .archives.grid import Outcome as Outcome
 from .archives.unbounded import UnboundedArchive as UnboundedArchive
 from .core.errors import InputError as InputError
 from .core.individual import clone as clone
+from .operators.adaptive import AdaptiveMating as AdaptiveMating
 from .operators.binary import decode_bits as decode_bits
 from .operators.crossover import cxOnePoint as cxOnePoint
 from .operators.crossover import cxSimulatedBinaryBounded as cxSimulatedBinaryBounded

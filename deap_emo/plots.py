@@ -2,6 +2,15 @@
 
 from .analysis.animation import animate_front
 from .analysis.front_plots import plot_attainment, plot_front
+from .analysis.mating_plot import plot_mating
 from .analysis.run_plots import plot_boxes, plot_heatmap, plot_history
 
-__all__ = ["animate_front", "plot_attainment", "plot_boxes", "plot_front", "plot_heatmap", "plot_history"]
+__all__ = [
+    "animate_front",
+    "plot_attainment",
+    "plot_boxes",
+    "plot_front",
+    "plot_heatmap",
+    "plot_history",
+    "plot_mating",
+]

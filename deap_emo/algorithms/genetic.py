@@ -3,8 +3,9 @@
 from deap.base import Toolbox
 
 from ..core.errors import InputError
+from ..operators.adaptive import AdaptiveMating
 from ..operators.crossover import cxOnePoint, cxSimulatedBinaryBounded, cxUniform
-from ..operators.mating import selSimilarityMating
+from ..operators.mating import SCHEDULED_CHECKS, selSimilarityMating
 from ..operators.mutation import mutFlipBit, mutPolynomialBounded
 from ..problems.problem import Problem
 from .settings import Settings
@@ -21,6 +22,7 @@ MATING_DEFAULTS = {
 
 def genetic_defaults(problem: Problem, stated: Settings) -> Settings:
     """The mating papers' settings on bits, and those of the NSGA-II paper on reals."""
+    check_mating(stated)
     return {
         "ngen": 2000 if problem.bits else 250,
         "max_evals": None,
@@ -29,6 +31,17 @@ def genetic_defaults(problem: Problem, stated: Settings) -> Settings:
         **mutation_defaults(problem, stated),
         **MATING_DEFAULTS,
     }
+
+
+def check_mating(settings: Settings) -> None:
+    """Adaptive mating would ignore these. Their defaults pass, so that resolved settings resolve again."""
+    if settings.get("mating") == "adaptive":
+        for name in SCHEDULED_CHECKS:
+            if settings.get(name, MATING_DEFAULTS[name]) != MATING_DEFAULTS[name]:
+                raise InputError(
+                    f"mating 'adaptive' chooses {name} itself: leave out {name}={settings[name]!r}, "
+                    f"or use mating 'fixed'"
+                )
 
 
 def crossover_defaults(problem: Problem, stated: Settings, on_bits: str) -> Settings:
@@ -71,6 +84,9 @@ def register(toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         toolbox.register("mate", cxSimulatedBinaryBounded, eta=settings["eta_c"], **bounds)
     elif "crossover" in settings:
         toolbox.register("mate", cxOnePoint if settings["crossover"] == "one_point" else cxUniform)
-    if "mating" in settings:
+    if settings.get("mating") == "adaptive":
+        check_mating(settings)
+        toolbox.register("select_mates", AdaptiveMating(settings["distance"]))
+    elif "mating" in settings:
         choices = {name: settings[name] for name in MATING_DEFAULTS if name != "mating"}
         toolbox.register("select_mates", selSimilarityMating, **choices)

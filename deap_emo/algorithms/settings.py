@@ -46,7 +46,7 @@ CHECKS: dict[str, Check] = {
     "bits": partial(check_count, most=52),
     "crossover": _one_of("one_point", "uniform", "sbx"),
     "distance": _one_of(*DISTANCES),
-    "mating": _one_of("fixed"),
+    "mating": _one_of("fixed", "adaptive"),
     "repair": _one_of("baldwinian", "lamarckian"),
     "base": _one_of(*BASES),
     "bounds": _one_of(*BOUND_RULES),
