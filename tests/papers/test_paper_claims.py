@@ -19,7 +19,7 @@ LINE = np.array([[step, 10.0 - step] for step in range(11)])
 
 def mating_2003_runs(sign):
     for host, instance, alpha, beta, seed in product(
-        ("SPEA", "NSGA-II"), KNAPSACKS, (1, 5, 10), (1, 10), SEEDS
+        ("SPEA", "NSGA-II", "NSGA-II timed"), KNAPSACKS, (1, 5, 10), (1, 10), SEEDS
     ):
         harmed = host == "SPEA" and instance[0] == "2" and (alpha, beta) == (10, 1)
         gain = sign * (-20 if harmed else 20 * (alpha > 1) + 20 * (beta > 1))
@@ -27,7 +27,7 @@ def mating_2003_runs(sign):
             **{"series": host, "instance": instance, "alpha": alpha, "beta": beta, "seed": seed},
             "igd": 100 - gain + seed + alpha / 100 + beta / 1000,
             "front": LINE + seed / 10 + sign * 5 * (alpha + beta > 2),
-            "seconds": 1 + seed / 1000 + (alpha == 10) * (0.1 if sign > 0 else 0.2),
+            "cpu_seconds": 1 + seed / 1000 + (alpha == 10) * (0.1 if sign > 0 else 0.2),
         }
 
 

@@ -89,8 +89,8 @@ def _better_surface(runs: pd.DataFrame) -> Cases:
 def _small_overhead(runs: pd.DataFrame) -> Cases:
     allowed = 1 + max(OVERHEAD.values()) / 100
     return {
-        case: lower(where(grid, alpha=10, beta=10)["seconds"], allowed * original(grid)["seconds"])
-        for case, grid in _grids(runs, list(product(["NSGA-II"], TABLED)))
+        case: lower(where(grid, alpha=10, beta=10)["cpu_seconds"], allowed * original(grid)["cpu_seconds"])
+        for case, grid in _grids(runs, list(product(["NSGA-II timed"], TABLED)))
     }
 
 
@@ -136,8 +136,8 @@ CLAIMS = [
         _better_surface,
     ),
     Claim(
-        "The scheme adds little to NSGA-II's run time.",
-        "Seconds at (10, 10) are below those at (1, 1) plus 15.7%, the larger of the paper's two increases.",
+        "The scheme adds little to NSGA-II's CPU time.",
+        "CPU time at (10, 10) is below that at (1, 1) plus 15.7%, the larger of the paper's two increases.",
         _small_overhead,
     ),
 ]
@@ -145,7 +145,7 @@ CLAIMS = [
 
 def _score(results: StudyResults) -> pd.DataFrame:
     runs = scored_runs(results, "igd")
-    return runs[runs["series"].isin(HOSTS)]
+    return runs[runs["series"] != "long"]
 
 
 def _shorten(block: dict[str, Any]) -> None:

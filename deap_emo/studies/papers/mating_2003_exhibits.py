@@ -54,7 +54,7 @@ def published_confidence(host: str, instance: str, alpha: int, beta: int) -> str
 
 
 def tables(runs: pd.DataFrame) -> Tables:
-    yield "Mean D1R", _means(runs)
+    yield "Mean D1R", _means(runs[runs["series"].isin(HOSTS)])
     adopted = where(runs, reading=ADOPTED)
     agreement, times = {}, {}
     for instance, host in product(TABLED, HOSTS):
@@ -69,14 +69,15 @@ def tables(runs: pd.DataFrame) -> Tables:
         we, they = ours.isin(["95", "99"]), theirs.isin(["95", "99"])
         counts = {"the paper": they, "ours": we, "both": we & they}
         agreement[host, instance] = {"cells": len(tests)} | {k: v.sum().sum() for k, v in counts.items()}
-        plain, biased = (where(grid, alpha=n, beta=n)["seconds"].median() for n in (1, 10))
+        timed = where(adopted, series=f"{host} timed", instance=instance)
+        plain, biased = (where(timed, alpha=n, beta=n)["cpu_seconds"].median() for n in (1, 10))
         times[host, instance] = {
             "(1, 1)": plain,
             "(10, 10)": biased,
             "increase, %": 100 * (biased / plain - 1),
             "the paper's, %": OVERHEAD[instance] if host == "NSGA-II" else float("nan"),
         }
-    for title, rows in (("Cells that beat (1, 1) at 95%", agreement), ("Median seconds a run", times)):
+    for title, rows in (("Cells that beat (1, 1) at 95%", agreement), ("Median CPU seconds a run", times)):
         yield title, pd.DataFrame.from_dict(rows, "index").rename_axis(["algorithm", "instance"])
 
 
@@ -110,13 +111,6 @@ def figures(runs: pd.DataFrame, results: StudyResults) -> Figures:
         title = f"{host} on 2/250"
         plot_attainment(fronts, ax, reference, percentiles=[50], weights=(1, 1), names=PROFITS, title=title)
     yield "attainment", figure
-
-    figure, axes = panels(4, 2, (6, 3.3))
-    for ax, (instance, host) in zip(axes, product(TABLED, HOSTS), strict=True):
-        grid = where(runs, series=host, instance=instance)
-        grid = grid.assign(milliseconds=1000 * grid["seconds"])
-        plot_heatmap(grid, "milliseconds", ax, statistic="median", title=f"{host} on {instance}")
-    yield "time", figure
 
 
 def _cell_name(cell: pd.DataFrame) -> str:

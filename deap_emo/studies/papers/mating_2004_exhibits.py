@@ -71,6 +71,7 @@ def figures(runs: pd.DataFrame, results: StudyResults) -> Figures:
         plot_history(
             progress, _MEASURES[indicator], ax, by="alpha", x="generation", statistic="mean", title=title
         )
+    axes[0].set_yscale("log")
     one_legend(figure)
     yield "switches", figure
 

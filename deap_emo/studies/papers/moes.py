@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from itertools import product
 
-import numpy as np
 import pandas as pd
 
 from ...analysis import indicators
@@ -12,7 +11,18 @@ from ...analysis.front_plots import plot_front
 from ...analysis.run_plots import plot_boxes
 from ..results import StudyResults
 from .panels import one_legend, panels
-from .paper import ADOPTED, Cases, Claim, Figures, Paper, Tables, fewer_generations, scored_runs, where
+from .paper import (
+    ADOPTED,
+    Cases,
+    Claim,
+    Figures,
+    Paper,
+    Tables,
+    fewer_generations,
+    scored_runs,
+    typical,
+    where,
+)
 from .verdicts import Finding, higher, lower, mostly, never
 
 SERIES = ("MOES", "SPEA2")
@@ -130,12 +140,12 @@ def _figures(runs: pd.DataFrame, results: StudyResults) -> Figures:
     for ax, (reading, instance) in zip(axes, product(budgets[:2], _FUNCTIONS.values()), strict=True):
         rows = where(runs, reading=reading, instance=instance)
         fronts = {
-            name: indicators.nondominated(np.vstack(where(rows, series=name)["front"])) for name in SERIES
+            f"{name}, the run of median GD": typical(where(rows, series=name))["front"] for name in SERIES
         }
         reference = results.reference(rows["problem"].iloc[0]).front[::10]
         spent_by_moes = where(rows, series="MOES")["evaluations"].iloc[0]
         plot_front(fronts, ax, reference)
-        ax.set_title(f"{instance}, all runs; MOES at {spent_by_moes:,} evaluations", fontsize="medium")
+        ax.set_title(f"{instance}, MOES at {spent_by_moes:,} evaluations", fontsize="medium")
     one_legend(figure)
     yield "fronts", figure
 

@@ -76,5 +76,10 @@ def where(runs: pd.DataFrame, **values: object) -> pd.DataFrame:
     return runs
 
 
+def typical(runs: pd.DataFrame) -> pd.Series:
+    """The run of median GD."""
+    return runs.sort_values("gd").iloc[len(runs) // 2]
+
+
 def fewer_generations(block: dict[str, Any]) -> None:
     block["settings"]["ngen"] //= 100

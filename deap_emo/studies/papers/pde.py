@@ -10,7 +10,7 @@ from ...analysis.indicators import delta
 from ...analysis.run_plots import plot_history
 from ..results import StudyResults
 from .panels import one_legend, panels
-from .paper import ADOPTED, Cases, Claim, Figures, Paper, Tables, scored_runs, where
+from .paper import ADOPTED, Cases, Claim, Figures, Paper, Tables, scored_runs, typical, where
 from .verdicts import higher, lower, reaches
 
 # The mean and variance of GD, then of Δ.
@@ -131,11 +131,15 @@ def _figures(runs: pd.DataFrame, results: StudyResults) -> Figures:
     runs = where(runs, reading=ADOPTED)
     problems = [rows for _, rows in where(runs, series="global").groupby("instance")]
     three_d = [at for at, rows in enumerate(problems) if rows["front"].iloc[0].shape[1] == 3]
-    figure, axes = panels(len(problems), 4, (3.4, 3), three_d)
+    figure, axes = panels(len(problems), 4, (3.7, 3), three_d)
     for ax, rows in zip(axes, problems, strict=True):
-        typical = rows.sort_values("gd").iloc[len(rows) // 2]
-        reference = results.reference(typical["problem"]).front[::10]
-        plot_front({"the run of median GD": typical["front"]}, ax, reference, title=typical["instance"])
+        run = typical(rows)
+        reference = results.reference(run["problem"]).front[::10]
+        plot_front({"the run of median GD": run["front"]}, ax, reference, title=run["instance"])
+    for at in three_d:  # the default view puts long tick labels across the third axis's own
+        axes[at].tick_params(labelsize="x-small")
+        axes[at].tick_params("z", pad=6)
+        axes[at].set_zlabel("f3", labelpad=16)
     one_legend(figure)
     yield "fronts", figure
 

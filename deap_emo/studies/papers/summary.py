@@ -35,11 +35,11 @@ def summary_markdown(
         [at, judgement.claim.text, *(verdict_text(judgement, reading) for reading in readings)]
         for at, judgement in enumerate(judgements, 1)
     ]
-    seconds = results.runs.drop_duplicates("key")["seconds"]
+    seconds = results.runs.drop_duplicates("key")["cpu_seconds"]
     parts = [
         f"# {citation}",
         *(f"> **{caveat}**" for caveat in caveats),
-        f"{len(seconds):,} runs, whose own times add up to {seconds.sum() / 60:.1f} minutes.",
+        f"{len(seconds):,} runs, which took {seconds.sum() / 60:.1f} CPU minutes.",
         "## Verdicts",
         _table(["", "claim", "verdict", *readings[1:]], overview),
     ]
