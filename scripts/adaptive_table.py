@@ -1,7 +1,7 @@
 """Adaptive mating against fixed α and β, as Markdown tables.
 
 python scripts/adaptive_table.py DIR [--reference PROBLEM FILE]...   the IGD of a stored study
-python scripts/adaptive_table.py DIR --time                          CPU time against α = β = 9
+python scripts/adaptive_table.py DIR --time                          CPU time against (9, 9) and (1, 1)
 
 DIR comes from `deap-emo sweep data/studies/adaptive.toml --out DIR`.
 """
@@ -19,7 +19,8 @@ import pandas as pd
 import deap_emo as emo
 
 PLAIN = {"mating": "fixed", "alpha": 1, "beta": 1}
-TIMED_PAIRS = 11
+TIMED = ({"mating": "adaptive"}, {"alpha": 9, "beta": 9}, PLAIN)
+TIMED_ROUNDS = 11
 
 Row = dict[str, str]
 
@@ -59,22 +60,25 @@ def figure(value: float) -> str:
 
 def time_rows(runs: pd.DataFrame) -> Iterator[Row]:
     for problem, group in runs.groupby("problem", sort=False):
-        ratios = {host: f"{time_ratio(host, str(problem)):.2f}" for host in group["algorithm"].unique()}
-        yield {"problem": str(problem), **ratios}
+        row = {"problem": str(problem)}
+        for host in group["algorithm"].unique():
+            adaptive, strongest, plain = median_seconds(host, str(problem))
+            row[f"{host} ÷ (9, 9)"] = f"{adaptive / strongest:.2f}"
+            row[f"{host} ÷ (1, 1)"] = f"{adaptive / plain:.2f}"
+        yield row
 
 
-def time_ratio(algorithm: str, problem: str) -> float:
-    """Default runs alternate, so that a change in the machine's load reaches both alike."""
+def median_seconds(algorithm: str, problem: str) -> list[float]:
+    """The kinds of run take turns, so that a change in the machine's load reaches them alike."""
     chosen = emo.get_problem(problem)
 
-    def seconds(seed: int, **settings: Any) -> float:
+    def seconds(seed: int, settings: dict[str, Any]) -> float:
         start = time.process_time()
         emo.optimize(algorithm, chosen, seed=seed, **settings)
         return time.process_time() - start
 
-    pairs = [(seconds(s, mating="adaptive"), seconds(s, alpha=9, beta=9)) for s in range(TIMED_PAIRS + 1)]
-    adaptive, fixed = zip(*pairs[1:], strict=True)  # the first pair loads compiled code
-    return median(adaptive) / median(fixed)
+    rounds = [[seconds(seed, settings) for settings in TIMED] for seed in range(TIMED_ROUNDS + 1)]
+    return [median(kind) for kind in zip(*rounds[1:], strict=True)]  # the first round loads compiled code
 
 
 def markdown(rows: list[Row]) -> str:
