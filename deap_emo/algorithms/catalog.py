@@ -123,6 +123,7 @@ def factory_settings(factory: Factory | None) -> Settings:
 
 
 def _check_together(settings: Settings) -> None:
+    genetic.check_mating(settings)
     if settings["max_evals"] is not None and settings["max_evals"] < settings.get("mu", 1):
         raise InputError(
             f"max_evals is {settings['max_evals']}, less than the first population's mu of {settings['mu']}"

@@ -22,7 +22,6 @@ MATING_DEFAULTS = {
 
 def genetic_defaults(problem: Problem, stated: Settings) -> Settings:
     """The mating papers' settings on bits, and those of the NSGA-II paper on reals."""
-    check_mating(stated)
     return {
         "ngen": 2000 if problem.bits else 250,
         "max_evals": None,
@@ -85,7 +84,6 @@ def register(toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
     elif "crossover" in settings:
         toolbox.register("mate", cxOnePoint if settings["crossover"] == "one_point" else cxUniform)
     if settings.get("mating") == "adaptive":
-        check_mating(settings)
         toolbox.register("select_mates", AdaptiveMating(settings["distance"]))
     elif "mating" in settings:
         choices = {name: settings[name] for name in MATING_DEFAULTS if name != "mating"}

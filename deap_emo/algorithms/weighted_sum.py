@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from inspect import signature
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -44,13 +45,18 @@ def start(population: Population, slots: Slots, archive: UnboundedArchive) -> St
 def step(state: State, slots: Slots, ngen: int, cxpb: float, first: Sequence[Any]) -> State:
     population, weights, age, archive = state
     if age == ngen:
-        make = getattr(slots.toolbox, "population", None)
-        size = slots.affordable(len(first))
-        fresh = make(n=size) if make else first[:size]
+        fresh = _new_population(slots.toolbox, first)[: slots.affordable(len(first))]
         return start(slots.evaluate(slots.unevaluated_copies(fresh)), slots, archive)
     offspring = slots.breed(population.ranked_by(_standing(population, weights)), len(population), cxpb)
     archive.update(offspring)
     return State(offspring, weights, age + 1, archive)
+
+
+def _new_population(toolbox: Any, first: Sequence[Any]) -> Sequence[Any]:
+    if not hasattr(toolbox, "population"):
+        return first
+    takes_size = "n" in signature(toolbox.population).parameters  # it may have been registered with one
+    return toolbox.population(n=len(first)) if takes_size else toolbox.population()
 
 
 def _standing(population: Population, weights: Floats) -> Floats:
