@@ -123,10 +123,10 @@ def _sbx(genes: Floats, cxpb: float, power: float, low: Floats, up: Floats, seed
                 min(max(genes[row + 1, place], floor), ceiling),
             )
             stream, chance = next_unit(stream)
-            if chance < 0.5 and a != b:  # half of the genes cross, and half of those change sides
+            half = abs(a - b) / 2
+            if chance < 0.5 and half > 0:  # half of the genes cross, and half of those change sides
                 stream, draw = next_unit(stream)
                 lesser, greater = min(a, b), max(a, b)
-                half = (greater - lesser) / 2
                 a = max(lesser + half - half * _spread(draw, (lesser - floor) / half, power), floor)
                 b = min(lesser + half + half * _spread(draw, (ceiling - greater) / half, power), ceiling)
                 if chance < 0.25:

@@ -8,7 +8,7 @@ from math import cos, pi, sin
 import numpy as np
 import pytest
 from deap import tools
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from literal import Point
 from scipy import stats
@@ -66,6 +66,7 @@ def test_sbx_and_polynomial_mutation_are_distributed_as_deaps(eta):
     st.lists(st.tuples(*[st.floats(-1e6, 1e6) | st.sampled_from([0, 1])] * 4), min_size=1, max_size=6),
     st.sampled_from([0, 0.5, 20, 1000]),
 )
+@example(list, [(0, 1, 5e-324, 0)] * 20, 0)
 def test_children_are_real_and_in_bounds_whatever_the_parents(kind, columns, eta):
     a, b, first, second = np.array(columns).T
     low, up = np.minimum(a, b), np.maximum(a, b)
