@@ -136,10 +136,12 @@ def _figures(runs: pd.DataFrame, results: StudyResults) -> Figures:
         run = typical(rows)
         reference = results.reference(run["problem"]).front[::10]
         plot_front({"the run of median GD": run["front"]}, ax, reference, title=run["instance"])
+        ax.locator_params(nbins=4)
     for at in three_d:  # the default view puts long tick labels across the third axis's own
         axes[at].tick_params(labelsize="x-small")
         axes[at].tick_params("z", pad=6)
         axes[at].set_zlabel("f3", labelpad=16)
+        axes[at].set_anchor("W")
     one_legend(figure)
     yield "fronts", figure
 

@@ -11,14 +11,17 @@ from .verdicts import Verdict, number
 
 
 def verdict_text(judgement: Judgement, reading: str = ADOPTED) -> str:
-    """Such as "does not hold (7 for, 1 against)". Cases are counted only where they differ."""
+    """Such as "does not hold (7 for, 1 against)". Cases are counted unless all are alike."""
     verdicts = [finding.verdict for finding in judgement.findings.get(reading, {}).values()]
     if not verdicts:
         return "not run"
-    if len(set(verdicts)) == 1:
+    untested = len(judgement.findings.get(ADOPTED, {})) - len(verdicts)
+    if len(set(verdicts)) == 1 and untested <= 0:
         return str(verdicts[0])
     sides = {Verdict.HOLDS: "for", Verdict.FAILS: "against", Verdict.INCONCLUSIVE: "open"}
     counts = [f"{verdicts.count(verdict)} {side}" for verdict, side in sides.items() if verdict in verdicts]
+    if untested > 0:
+        counts.append(f"{untested} not run")
     return f"{judgement.verdict(reading)} ({', '.join(counts)})"
 
 
@@ -44,7 +47,7 @@ def summary_markdown(
         _table(["", "claim", "verdict", *readings[1:]], overview),
     ]
     if readings[1:]:
-        parts.append("The columns after the verdict test the same claims under other readings of the paper.")
+        parts.append("The columns after the verdict test the same claims under other readings or budgets.")
     parts += ["## Figures", *(f"![{image.removesuffix('.png')}]({image})" for image in images), "## Tables"]
     for title, table in tables:
         parts += [f"### {title}", _frame(table)]
