@@ -157,14 +157,15 @@ class _Log:
 
     def record(self, state: State) -> None:
         progress = self._progress
-        entry = {
+        entry: dict[str, float] = {
             "gen": progress.generation,
             "nevals": progress.evaluations - self._logged_evaluations,
             "evaluations": progress.evaluations,
             "front_size": state.front_size(),
             "failures": progress.failures,
-            **progress.notes,
         }
+        if progress.notes:
+            entry.update(progress.notes)
         self._logged_evaluations = progress.evaluations
         if self._stats is None:
             self.book.append(entry)

@@ -23,7 +23,7 @@ Evaluating = Callable[[Array], tuple[Floats, Floats]]
 class GeneFunction:
     """A problem's function as a slot. It takes one individual, as DEAP expects, or all `rows` at once."""
 
-    __slots__ = ("_dtype", "_function", "_name", "_steps", "_vectorized")
+    __slots__ = ("_dtype", "_function", "_name", "_steps", "_uncopied", "_vectorized")
 
     def __init__(
         self,
@@ -36,6 +36,8 @@ class GeneFunction:
         """`steps` decode or repair the rows first."""
         self._name, self._function, self._vectorized = name, function, vectorized
         self._dtype, self._steps = dtype, steps
+        keeps_input = getattr(getattr(function, "__self__", None), "keeps_input", False)
+        self._uncopied = np.dtype(dtype) if keeps_input else None
 
     def __call__(self, individual: Sequence[float]) -> tuple[float, ...]:
         return tuple(self.rows(np.array(individual, ndmin=2))[0].tolist())
@@ -43,7 +45,8 @@ class GeneFunction:
     def rows(self, genes: Array, outputs: int | None = None) -> Array:
         for step in self._steps:
             genes = step(genes)
-        genes = genes.astype(self._dtype)  # a copy, so the function may change its argument
+        if genes.dtype is not self._uncopied:
+            genes = genes.astype(self._dtype)  # a copy, so the function may change its argument
         values = self._function(genes) if self._vectorized else _collect(map(self._function, genes), outputs)
         if type(values) is np.ndarray and values.ndim == 2 and len(values) == len(genes):
             return values
@@ -90,7 +93,9 @@ def bind_evaluation(toolbox: Any, coding: Coding) -> Evaluating:
         if limits_of is not None:
             values = _kept(values)
             scores[:, -1] = _violations(limits_of(genes))
-        return _objectives(values, width - 1), scores
+        if values.shape[1] != width - 1 or values.dtype is not _REAL:
+            values = _objectives(values, width - 1)
+        return values, scores
 
     return at_once
 
@@ -141,7 +146,7 @@ def _kept(result: Any) -> Any:
 def _objectives(values: Array, count: int) -> Floats:
     if values.shape[1] != count:
         raise InputError(f"evaluate returned {values.shape[1]} values, but weights names {count} objectives")
-    return values if values.dtype is _REAL else values.astype(float)
+    return np.asarray(values, float)
 
 
 def _violations(limits: Array) -> Floats:

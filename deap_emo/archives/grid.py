@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from math import inf
+from math import inf, isfinite
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Floats, Indices
-from ..core.dominance import beats, covers, finite_range
+from ..core.dominance import beats, covers
 from ..core.errors import check_count
 from ..core.jit import inline, kernel
 from ..core.population import Population
@@ -74,7 +74,8 @@ class GridArchive(Archive):
 
     def excess_crowding(self, individual: Population, rivals: Population) -> int:
         """How many more members share the individual's cell than the most crowded rival's."""
-        individual, rivals = self._admissible(individual), self._admissible(rivals)
+        if individual.coding is not self._coding:
+            individual, rivals = self._admissible(individual), self._admissible(rivals)
         return _excess_crowding(self._scores, self._count, individual.scores, rivals.scores, self.depth)
 
     def local_archive(self, individual: Any) -> "GridArchive":
@@ -167,15 +168,16 @@ def _crowded_member(cells: Indices, seed: int) -> int:
 def _cells(scores: Floats, count: int, points: Floats, depth: int) -> Indices:
     """A 64-bit hash of the cell of each member, then of each point."""
     cells, divisions = np.zeros(count + len(points), np.int64), float(1 << depth)
+    values = np.empty(len(cells))  # one objective's, side by side for vector steps
     for column in range(scores.shape[1] - 1):
-        low, high = finite_range(scores, count, column, inf, -inf)
-        low, high = finite_range(points, len(points), column, low, high)
+        low, high = inf, -inf
+        for row in range(len(cells)):
+            values[row] = value = scores[row, column] if row < count else points[row - count, column]
+            if isfinite(value):
+                low, high = min(low, value), max(high, value)
         if low < high:
-            for row in range(count):
-                cells[row] = _extend(cells[row], (scores[row, column] - low) / (high - low), divisions)
-            for row in range(len(points)):
-                share = (points[row, column] - low) / (high - low)
-                cells[count + row] = _extend(cells[count + row], share, divisions)
+            for row in range(len(cells)):
+                cells[row] = _extend(cells[row], (values[row] - low) / (high - low), divisions)
     return cells
 
 

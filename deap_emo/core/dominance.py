@@ -5,7 +5,7 @@ violation wins; between equal violations, Pareto dominance decides. A failed (Na
 throughout, so it loses to everything else.
 """
 
-from math import inf, isfinite, isnan
+from math import inf, isnan
 
 import moocore
 import numpy as np
@@ -105,16 +105,6 @@ def finite_costs(scores: Floats) -> Floats:
 def gap(a: float, b: float) -> float:
     """a − b, where equal infinities are 0 apart."""
     return 0.0 if a == b else a - b
-
-
-@inline
-def finite_range(scores: Floats, rows: int, column: int, low: float, high: float) -> tuple[float, float]:
-    """Widen (low, high) to cover the finite values in a column's first rows."""
-    for row in range(rows):
-        value = scores[row, column]
-        if isfinite(value):
-            low, high = min(low, value), max(high, value)
-    return low, high
 
 
 @kernel

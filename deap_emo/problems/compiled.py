@@ -36,6 +36,8 @@ def call_on_any_genes(
 class RealObjectives:
     """A module-level kernel over real variables, which writes the objectives into its second argument."""
 
+    keeps_input = True  # so callers need not copy it
+
     def __init__(self, kernel: Callable[[Floats, Floats], None], n_genes: int, n_objectives: int) -> None:
         self._kernel = kernel
         self._n_genes = n_genes

@@ -20,6 +20,8 @@ class Packer:
     The table has a row of weights for each knapsack, then a row of profits for each, then the drop order.
     """
 
+    keeps_input = True  # so callers need not copy it
+
     def __init__(self, weights: Floats, profits: Floats, capacities: Floats) -> None:
         self._n_knapsacks, self._n_items = weights.shape
         amounts = np.vstack([weights, profits])
