@@ -30,7 +30,7 @@ class Outcome(IntEnum):
 
 
 _OUTCOMES = tuple(Outcome)
-_DOMINATED, _DUPLICATE, _CROWDED, _ADDED, _DOMINATES = range(5)
+_DOMINATED, _DUPLICATE, _CROWDED, _ADDED, _DOMINATES = map(int, Outcome)  # plain numbers, for the kernels
 
 
 class GridArchive(Archive):
