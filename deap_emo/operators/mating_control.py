@@ -70,7 +70,9 @@ class _Ends:
         self._count += 1
         self._best = np.minimum(self._best, low)
         self._lately = self._lately + (self._best - self._lately) * (4 / (self._count + 3))
-        return bool((self._lately - self._best >= WIDENING * (front.max(axis=0) - low)).any())
+        widths = front.max(axis=0) - low
+        is_moving = (self._lately - self._best >= WIDENING * widths) & (widths > 0)
+        return bool(is_moving.any() or not widths.any())  # a single point has everything left to widen
 
 
 def _picks_stragglers(costs: Floats, leaders: Indices, standing: Floats) -> bool:

@@ -75,6 +75,16 @@ def test_parents_are_extreme_only_while_an_end_of_the_front_moves():
     assert set(used[:20]) == {9} and set(used[100:151]) == {1} and set(used[151:]) == {9}
 
 
+def test_a_constant_objective_is_no_moving_end_but_a_single_point_is():
+    flat = line()
+    for individual in flat:
+        individual.fitness = type("Three", (base.Fitness,), {"weights": (-1.0,) * 3})(
+            (*individual.fitness.values, 7)
+        )
+    assert set(alphas([flat] * 20)[1:]) == {1}
+    assert set(alphas([line()[:1] * 20] * 20)) == {9}
+
+
 def test_parents_are_not_extreme_where_the_extremes_lie_behind_the_front():
     stragglers = [Individual([0], (60 + place, 60)) for place in range(8)]
     assert set(alphas(line(generation) + stragglers for generation in range(20))[1:]) == {1}
@@ -273,7 +283,7 @@ def test_the_plot_stacks_each_choices_share():
     assert drawn == {"3, 1": [[0.5, 0], [0, 2, 4], [0, 0]], "15, 15": [[1, 1], [0, 2, 4], [0.5, 0]]}
 
 
-@pytest.mark.parametrize(("name", "rows"), [("adaptive", 21), ("adaptive-design", 16)])
+@pytest.mark.parametrize(("name", "rows"), [("adaptive", 21), ("adaptive-design", 16), ("mating-hosts", 8)])
 def test_the_studies_test_each_host_against_its_own_plain_mating(name, rows, public_data, monkeypatch):
     monkeypatch.setenv("DEAP_EMO_DATA", str(public_data))
     cells = [c for c in read_study(DATA_DIR / "studies" / f"{name}.toml").plan.cells if c.algorithm != "pls"]
