@@ -9,7 +9,9 @@ from .paper import ADOPTED, Judgement, split_label, where
 from .verdicts import Finding, Verdict, confirmed
 
 
-def fresh_study(study: dict[str, Any], judgements: Sequence[Judgement], runs: pd.DataFrame) -> dict[str, Any]:
+def fresh_study(
+    study: dict[str, Any], judgements: Sequence[Judgement], runs: pd.DataFrame, most_seeds: int | None = None
+) -> dict[str, Any]:
     """The part of `study` that those cases rest on, with the seeds that follow its own. It may be empty."""
     runs = where(runs, reading=ADOPTED)
     needs = [(j.claim.labels, _problems_behind(j, runs)) for j in judgements if _cases_against(j)]
@@ -20,7 +22,7 @@ def fresh_study(study: dict[str, Any], judgements: Sequence[Judgement], runs: pd
         problems = [problem for problem in block.get("problems", study["problems"]) if problem in needed]
         if problems and split_label(label)[1] == ADOPTED:
             seeds = [study["seeds"] + 1 + at for at in range(block.get("seeds", study["seeds"]))]
-            blocks.append(block | {"problems": problems, "seeds": seeds})
+            blocks.append(block | {"problems": problems, "seeds": seeds[:most_seeds]})
     return study | {"name": f"{study['name']}-fresh", "algorithms": blocks}
 
 

@@ -27,25 +27,26 @@ from .verdicts import Finding, higher, lower, mostly, never
 
 SERIES = ("MOES", "SPEA2")
 _FUNCTIONS = {"ZDT1": "T1", "ZDT2": "T2", "ZDT3": "T3"}
-_SHORT, _LONG = "equal evaluations, SPEA2's", "equal evaluations, MOES's"
+_SHORT, _LONG, _ARCHIVE = "equal evaluations, SPEA2's", "equal evaluations, MOES's", "SPEA2's final archive"
 # The block and the snapshot that each side's front is taken from. None is the final front.
 _READINGS = {
-    ADOPTED: (("MOES", None), ("SPEA2", 1)),
-    _SHORT: (("MOES", 1), ("SPEA2", 1)),
-    _LONG: (("MOES", None), ("SPEA2", None)),
-    "SPEA2 offline": (("MOES", None), ("SPEA2 offline", None)),
+    ADOPTED: (("MOES", None), ("SPEA2", None)),
+    _SHORT: (("MOES", 1), ("SPEA2", None)),
+    _LONG: (("MOES", None), (f"SPEA2: {_LONG}", None)),
+    _ARCHIVE: (("MOES", None), (f"SPEA2: {_ARCHIVE}", None)),
 }
 _MEASURES = {"gd_rss": "GD (eq. 9)", "gd": "mean distance", "spacing": "SP", "coverage": "C over the other"}
 _NEARLY_ALL = 0.9
 
 
 def _score(results: StudyResults) -> pd.DataFrame:
-    """One row a front. `coverage` is over the other algorithm's front of the same seed."""
-    rows = []
+    """One row per front. `coverage` is over the other algorithm's front of the same seed."""
+    rows, blocks = [], set(results.runs["label"])
+    readings = {name: pair for name, pair in _READINGS.items() if all(block in blocks for block, _ in pair)}
     for (problem, seed), group in scored_runs(results).groupby(["problem", "seed"]):
         reference, sides = results.reference(problem).front, {}
-        for block, snapshot in {side for pair in _READINGS.values() for side in pair}:
-            run = where(group, series=block).iloc[0]
+        for block, snapshot in {side for pair in readings.values() for side in pair}:
+            run = where(group, label=block).iloc[0]
             evaluations, front = run["evaluations"], run["front"]
             if snapshot is not None:
                 _, evaluations, front = results.snapshots(run.name)[snapshot]
@@ -58,7 +59,7 @@ def _score(results: StudyResults) -> pd.DataFrame:
                 "gd": indicators.gd(front, reference),
                 "spacing": indicators.spacing(front),
             }
-        for reading, pair in _READINGS.items():
+        for reading, pair in readings.items():
             for series, own, other in zip(SERIES, pair, pair[::-1], strict=True):
                 coverage = indicators.coverage(sides[own]["front"], sides[other]["front"])
                 names = {"reading": reading, "problem": problem, "series": series, "seed": seed}
@@ -129,8 +130,9 @@ def _tables(runs: pd.DataFrame) -> Tables:
 
 
 def _figures(runs: pd.DataFrame, results: StudyResults) -> Figures:
-    budgets, measures = (ADOPTED, _SHORT, _LONG), ("gd_rss", "spacing", "coverage")
-    figure, axes = panels(9, 3, (4.4, 3))
+    budgets = [reading for reading in runs["reading"].unique() if reading != _ARCHIVE]
+    measures = ("gd_rss", "spacing", "coverage")
+    figure, axes = panels(3 * len(budgets), 3, (4.4, 3))
     for ax, (reading, measure) in zip(axes, product(budgets, measures), strict=True):
         rows = where(runs, reading=reading).sort_values(["instance", "series"]).rename(columns=_MEASURES)
         spent = [f"{name} {where(rows, series=name)['evaluations'].iloc[0]:,}" for name in SERIES]
@@ -157,5 +159,11 @@ def _figures(runs: pd.DataFrame, results: StudyResults) -> Figures:
 
 
 PAPER = Paper(
-    "Yang, Shao and Luo (2005): the (μ, λ)-MOES", _score, CLAIMS, _tables, _figures, fewer_generations
+    "Yang, Shao and Luo (2005): the (μ, λ)-MOES",
+    _score,
+    CLAIMS,
+    _tables,
+    _figures,
+    fewer_generations,
+    fresh_seeds=20,
 )

@@ -46,7 +46,10 @@ class Judgement(NamedTuple):
 
 @dataclass(frozen=True)
 class Paper:
-    """`score` makes the table of runs that the rest use, and `shorten` cuts a study's block for --quick."""
+    """`score` makes the table of runs that the rest use, and `shorten` cuts a study's block for --quick.
+
+    `fresh_seeds` limits the runs per cell of --confirm, where they are costly.
+    """
 
     citation: str
     score: Callable[[StudyResults], pd.DataFrame]
@@ -54,6 +57,7 @@ class Paper:
     tables: Callable[[pd.DataFrame], Tables]
     figures: Callable[[pd.DataFrame, StudyResults], Figures]
     shorten: Callable[[dict[str, Any]], None]
+    fresh_seeds: int | None = None
 
     def judge(self, runs: pd.DataFrame) -> list[Judgement]:
         judgements = [Judgement(claim, {}) for claim in self.claims]

@@ -63,7 +63,7 @@ def reproduce(
         results = load_study(out, study["name"], references=built, indicators=[])
     scored = paper.score(results)
     judgements = paper.judge(scored)
-    if confirm and (fresh := fresh_study(study, judgements, scored))["algorithms"]:
+    if confirm and (fresh := fresh_study(study, judgements, scored, paper.fresh_seeds))["algorithms"]:
         if not (fresh_status := sweep(fresh, out, workers=workers)).complete:
             return Reproduction(fresh_status, caveats, [], folder)
         problems = {problem for block in fresh["algorithms"] for problem in block["problems"]}

@@ -125,6 +125,7 @@ def test_a_case_against_stands_only_if_fresh_seeds_agree(fresh_sign, verdict):
     study = design_study("pde", pde.PAPER, False, None, False).study
     (block,) = fresh_study(study, first, runs)["algorithms"]
     assert (block["label"], block["problems"], block["seeds"]) == ("global", ["mop6"], list(range(11, 21)))
+    assert fresh_study(study, first, runs, most_seeds=2)["algorithms"][0]["seeds"] == [11, 12]
     second = confirm_cases(first, world("pde", fresh_sign))
     assert [j.verdict() for j in second] == [Verdict.HOLDS, verdict, *[Verdict.HOLDS] * 5]
     assert "on fresh seeds" in second[1].findings[ADOPTED]["MOP6"].evidence
