@@ -1,14 +1,10 @@
 """Evaluation that keeps a record of each call. That is the cache, the log and, on disk, the checkpoint."""
 
-import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import chain, compress, takewhile
+from collections.abc import Iterable, Sequence
+from itertools import chain, compress
 from math import inf, nan
 from operator import itemgetter
-from time import monotonic, perf_counter
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -18,13 +14,12 @@ from ..core.coding import Coding
 from ..core.dominance import write_scores
 from ..core.errors import InputError
 from ..core.population import Population
-from ..core.run import current, warn
-from .calls import Batch, fresh_individuals, is_serial
+from ..core.run import warn
+from .calls import Batch
+from .dispatch import Dispatcher, Terms
 from .evaluation import BudgetSpent, Evaluator
 from .journal import Journal
-from .model import Model, model_in
-from .noise import Noise
-from .trials import Record, RemoteError, ThroughSlots, Trial, record_of
+from .trials import Record, RemoteError
 
 _FEW = 4  # a smaller first population may fail by bad luck alone, and is drawn again
 _MOST_FAILED_STARTS = 20
@@ -33,36 +28,9 @@ _OBJECTIVES, _MARGINS = itemgetter(0), itemgetter(1)  # of a record
 _RAISED = {"error": RuntimeError, "timeout": TimeoutError, "crash": RuntimeError, "failed": RuntimeError}
 RECORD_HINT = 'With errors="record" it would count as a failure, and the run would go on.'
 
-Made = Iterator[tuple[int, Record]]  # by place among the tasks
-
 
 class Diverged(BaseException):
     """The run has proposed another design than the one that the journal holds under that number."""
-
-
-@dataclass(frozen=True)
-class Terms:
-    """How a run's evaluations are to be made.
-
-    solutions_of: decodes rows of variables.
-    designs:      how many distinct ones there are.
-    answers:      someone else who makes them: it is given the model and solutions, and yields their records.
-    """
-
-    solutions_of: Callable[[Array], Array]
-    designs: float = inf
-    cache: bool = False
-    errors: str = "raise"
-    timeout: float | None = None
-    workers: int | None = None
-    executor: Executor | None = None
-    on_scoop: bool = False
-    journal: Journal | None = None
-    answers: Callable[[Model, Array], Made] | None = None
-
-    @property
-    def pooled(self) -> bool:
-        return self.on_scoop or (self.workers, self.executor, self.timeout) != (None, None, None)
 
 
 class Ledger(Evaluator):
@@ -72,18 +40,14 @@ class Ledger(Evaluator):
     """
 
     def __init__(self, toolbox: Any, coding: Coding, halloffame: Any, terms: Terms) -> None:
-        self._terms = terms
-        self._pool: Any = None
-        self._trial_slots: tuple[Any, ...] = ()
-        seeds = current.get().seeds
-        self._trial_noise = Noise(seeds, always=terms.journal is not None or terms.pooled)
+        self._terms, self._dispatcher = terms, Dispatcher(toolbox, coding, terms)
         super().__init__(toolbox, coding, halloffame)
         self.keys: list[bytes] = []
         self.records: list[Any] = []
         self._first_cause: Any = None
         self._most_tries, self._repeats = min(_MOST_FAILED_STARTS, terms.designs), 0
         self._in_hand: tuple[Array, list[int], list[int]] | None = None  # genes, their numbers, those awaited
-        self._is_first = self._may_warn_of_idle = True
+        self._is_first = True
         for key, record in terms.journal.start if terms.journal else ():
             self.keys.append(key)
             self.records.append(None)
@@ -91,16 +55,12 @@ class Ledger(Evaluator):
         self._known = {key: number for number, key in enumerate(self.keys)}
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.close()
-            self._pool = None
+        self._dispatcher.close()
 
     def refresh(self) -> None:
         super().refresh()
         self._pure = None
-        if self._trial_slots != self._calls.slots:
-            self.close()
-            self._trial_slots, self._trial = self._calls.slots, self._new_trial()
+        self._dispatcher.follow(self._calls)
 
     def adopt(self, individuals: Sequence[Any]) -> Population:
         try:
@@ -129,30 +89,14 @@ class Ledger(Evaluator):
         objectives = list(map(_OBJECTIVES, records))
         rows = objectives if all(objectives) else [each or blank for each in objectives]
         values = np.fromiter(chain.from_iterable(rows), float).reshape(-1, len(blank))
+        if self._calls.slots[1] is None and not any(map(_MARGINS, records)):
+            return values, None
         widths = set(map(len, compress(map(_MARGINS, records), objectives)))
         if len(widths) > 1:
             raise InputError("constraints must return equally many numbers for each solution")
-        if not (width := widths.pop() if widths else int(self._calls.slots[1] is not None)):
+        if not (width := widths.pop() if widths else 1):
             return values, None
         return values, np.array([record[1] or (nan,) * width for record in records]).reshape(-1, width)
-
-    def _new_trial(self) -> Trial:
-        terms, (evaluate, constraints, _) = self._terms, self._calls.slots
-        model = model_in(evaluate)
-        ready = model and (model_in(constraints) is model if constraints else not model.constrained)
-        source: Model | ThroughSlots
-        if model and ready and self._calls.direct:
-            source = model
-        else:
-            wrapped = getattr(self._toolbox, "_model", None)
-            source = ThroughSlots(evaluate, constraints, len(self.coding.signs), wrapped)
-            if terms.answers:
-                raise InputError("Search is told its answers, so its toolbox's evaluate cannot be replaced")
-        if terms.pooled and not self._calls.serial:
-            raise InputError("the toolbox has a map of its own, so leave out workers, executor and timeout")
-        # Threads share the global generators, so seeding them would not help.
-        unseeded = self._calls.pure or isinstance(terms.executor, ThreadPoolExecutor)
-        return Trial(source, None if unseeded else self._trial_noise, terms.errors == "record")
 
     def _obtain(self, genes: Array) -> Batch | None:
         terms, known, records = self._terms, self._known, self.records
@@ -183,9 +127,11 @@ class Ledger(Evaluator):
         self._in_hand = genes, numbers, awaited
         if awaited and self.progress.allows_more():
             chosen = [rows[number - first] for number in awaited]
-            made = self._make(genes[chosen], solutions[chosen], awaited)
-            self._file_all(made, awaited, solutions[chosen])
-            self._warn_of_idle_workers(len(genes))
+            solutions = solutions.take(chosen, axis=0)
+            made = self._dispatcher.make(genes.take(chosen, axis=0), solutions, awaited)
+            self._file_all(made, awaited, solutions)
+            if not self._is_first:
+                self._dispatcher.warn_of_idle_workers(len(genes))
         if len(known) >= terms.designs:
             self.progress.stop()
         batch, self._in_hand = self._finished(), None
@@ -212,8 +158,8 @@ class Ledger(Evaluator):
         return (genes, *self.arrays(records)) if records else None
 
     def _unfinished(self) -> Batch | None:
-        if self._in_hand and self._pool is not None:
-            for place, record in self._pool.arrived():
+        if self._in_hand:
+            for place, record in self._dispatcher.arrived():
                 if record.cause is None:
                     self._file(self._in_hand[2][place], record)
         batch, self._in_hand = self._finished(), None
@@ -227,62 +173,6 @@ class Ledger(Evaluator):
         self._count(number, stored[1])
         self.progress.replayed += 1
         return True
-
-    def _make(self, genes: Array, solutions: Array, numbers: list[int]) -> Made:
-        terms, trial, source = self._terms, self._trial, self._trial.source
-        given: Any = solutions
-        if isinstance(source, ThroughSlots):
-            given = list(zip(fresh_individuals(self.coding, genes), solutions, strict=True))
-        elif terms.answers:
-            return terms.answers(source, solutions)
-        if not self._calls.serial:
-            remote = replace(trial, catches=True, remote=True)
-            return enumerate(self._calls.slots[2](remote, list(zip(numbers, given, strict=True))))
-        if terms.pooled and self._open_pool():
-            allows_more = self.progress.allows_more
-            return self._pool.run(takewhile(lambda _: allows_more(), zip(numbers, given, strict=True)))
-        if isinstance(source, Model):
-            if source.vectorized and not trial.catches:
-                return self._all_at_once(source, solutions, numbers[0])
-            given = source.arguments(solutions)
-        return self._in_turn(numbers, given, solutions)
-
-    def _in_turn(self, numbers: list[int], arguments: list[Any], solutions: Array) -> Made:
-        trial, progress = self._trial, self.progress
-        if trial.noise and not trial.noise.is_needed(numbers[0]):
-            trial = replace(trial, noise=None)
-        for place, argument in enumerate(arguments):
-            if progress.allows_more():
-                try:
-                    record = trial.make(numbers[place], argument)
-                except Exception as error:
-                    self._name_design(error, solutions[place])
-                    raise
-                if not progress.disturbed:
-                    yield place, record
-
-    def _all_at_once(self, model: Model, solutions: Array, number: int) -> Made:
-        started, noise = perf_counter(), self._trial.noise
-        measured = noise.call(model.measure_all, solutions, number) if noise else model.measure_all(solutions)
-        seconds = (perf_counter() - started) / len(solutions)
-        return enumerate([record_of(each, seconds) for each in measured])
-
-    def _open_pool(self) -> bool:
-        from .workers import open_workers
-
-        terms = self._terms
-        if self._pool is None:
-            trial = replace(
-                self._trial, catches=True, remote=not isinstance(terms.executor, ThreadPoolExecutor)
-            )
-            try:
-                self._pool = open_workers(trial, terms.workers, terms.executor, terms.timeout)
-            except InputError as error:
-                if replace(terms, on_scoop=False).pooled:
-                    raise
-                warn(f"SCOOP's workers are not used: {error}")
-                self._terms = replace(terms, on_scoop=False)
-        return self._pool is not None
 
     def _file_all(self, made: Iterable[tuple[int, Any]], numbers: list[int], solutions: Array) -> None:
         """An error ends the run only once the evaluations that are under way have ended too."""
@@ -300,17 +190,8 @@ class Ledger(Evaluator):
             error = _exception(raised[min(raised)])
             if raised[min(raised)].status != "error":
                 error.add_note(RECORD_HINT)
-            self._name_design(error, solutions[min(raised)])
+            self._dispatcher.name_design(error, solutions[min(raised)])
             raise error
-
-    def _name_design(self, error: BaseException, solution: Array) -> None:
-        """An evaluation that ends the run is not recorded, so nothing else says which design it was."""
-        source = self._trial.source
-        model = source if isinstance(source, Model) else source.model
-        design = model.designs(solution[None])[0] if model else solution
-        shown = design.tolist() if isinstance(design, np.ndarray) else design
-        with suppress(Exception):  # a user's exception may be frozen
-            error.add_note(f"The design was {shown!r:.2000}")
 
     def _file(self, number: int, record: Record) -> None:
         if record.cause is not None:
@@ -328,7 +209,8 @@ class Ledger(Evaluator):
     def _count(self, number: int, record: Record) -> None:
         self.records[number] = record
         self.progress.evaluations += 1
-        self.progress.failures += not record[0]
+        if not record[0]:
+            self.progress.failures += 1
 
     def _count_failures(self, count: int) -> None:
         if self._terms.errors == "raise" and not self._terms.answers:
@@ -341,26 +223,8 @@ class Ledger(Evaluator):
         """In a Search that is the caller's own knowledge, and no fault."""
         return super().all_failed() and not self._terms.answers
 
-    def _warn_of_idle_workers(self, batch: int) -> None:
-        pool = self._pool
-        if pool and self._may_warn_of_idle and not self._is_first and batch < (pool.size or 2):
-            self._may_warn_of_idle = False
-            warn(
-                f"this algorithm evaluates {batch} design{'s' * (batch > 1)} at a time, so some of the "
-                "workers are idle. Choose one that evaluates a whole generation, and raise its lambda_ or mu."
-            )
-
 
 def _exception(record: Record) -> BaseException:
     if isinstance(record.cause, RemoteError):
         return record.cause.exception()
     return record.cause or _RAISED[record.status](f"an evaluation failed: {record.error}")
-
-
-def runs_on_scoop(toolbox: Any) -> bool:
-    """Whether SCOOP has other workers, this is the script and not one of its tasks, and `map` is free."""
-    scoop = sys.modules.get("scoop")
-    if not getattr(scoop, "IS_RUNNING", False) or getattr(scoop, "SIZE", 1) == 1:
-        return False
-    task = getattr(sys.modules.get("scoop._control"), "current", None)
-    return getattr(task, "parentId", None) == (-1, 0) and is_serial(getattr(toolbox, "map", None))

@@ -13,7 +13,7 @@ from ..core.run import Progress
 _DEFAULTS: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 # An exception here could tear an archive or the compiler, or lose an evaluation that has ended.
 _DELICATE = ("deap_emo.archives", "deap_emo.engine.journal", "numba")
-_DELICATE_ON_TOP = ("deap_emo.engine.ledger", "deap_emo.engine.trials", "deap_emo.engine.model")
+_DELICATE_ON_TOP = tuple(f"deap_emo.engine.{name}" for name in ("ledger", "dispatch", "trials", "model"))
 
 
 class Signalled(KeyboardInterrupt):

@@ -17,10 +17,11 @@ from ..core.errors import InputError, check_count
 from ..core.individual import BitIndividual, forget, overwrite
 from ..core.population import Population, variables_of
 from ..core.run import current, own_run, warn
+from ..engine.dispatch import Terms, runs_on_scoop
 from ..engine.driver import Callback, Evolution, Generation, attach
 from ..engine.evaluation import Evaluator
 from ..engine.journal import Journal
-from ..engine.ledger import Diverged, Ledger, Terms, runs_on_scoop
+from ..engine.ledger import Diverged, Ledger
 from ..engine.log import Log
 from ..engine.noise import Noise
 from ..problems.catalog import ProblemSpec
