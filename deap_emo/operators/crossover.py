@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Array, Floats
+from ..core.arrays import Array, Floats, Indices
 from ..core.coding import Coding, has_rows_of
 from ..core.errors import check_number
 from ..core.forms import form_of, form_on_reals, gene_bounds, gene_chance, vary_reals
 from ..core.individual import BitIndividual, RealIndividual
 from ..core.jit import brief_kernel, inline, kernel
-from ..core.randomness import new_seed, next_below, next_unit
+from ..core.randomness import Stream, new_seed, next_below, next_unit
 
 # Crosses rows 0 and 1, 2 and 3, ... in place, each pair with the given probability.
 Crossing = Callable[[Array, float], None]
@@ -121,33 +121,49 @@ def _uniform(genes: Array, cxpb: float, indpb: float, seed: int) -> None:
 
 @kernel
 def _sbx(genes: Floats, cxpb: float, power: float, low: Floats, up: Floats, seed: int) -> None:
+    """A pair is crossed in several short passes, so that the CPU can work on many powers at once."""
     stream, far = np.uint64(seed), 2.0 ** (54 / power)
+    picks, spreads = np.empty((len(low), 2), np.int64), np.empty((len(low), 2))
     for row in range(0, len(genes) - 1, 2):
         stream, chance = next_unit(stream)
         if chance >= cxpb:
             continue
-        for place in range(genes.shape[1]):
-            floor, ceiling = low[place], up[place]
-            a, b = (
-                min(max(genes[row, place], floor), ceiling),
-                min(max(genes[row + 1, place], floor), ceiling),
-            )
-            stream, chance = next_unit(stream)
+        stream, count = _pick_genes(stream, genes, row, low, up, picks, spreads)
+        for at in range(count):
+            place, draw = picks[at, 0], spreads[at, 0]
+            a, b = genes[row, place], genes[row + 1, place]
+            spreads[at, 0] = draw * _mass((min(a, b) - low[place]) / (abs(a - b) / 2), power, far)
+            spreads[at, 1] = draw * _mass((up[place] - max(a, b)) / (abs(a - b) / 2), power, far)
+        for at in range(count):
+            below, above = spreads[at, 0], spreads[at, 1]
+            spreads[at, 0] = _spread(below, power)
+            spreads[at, 1] = spreads[at, 0] if above == below else _spread(above, power)
+        for at in range(count):
+            place, side = picks[at, 0], picks[at, 1]
+            a, b = genes[row, place], genes[row + 1, place]
             half = abs(a - b) / 2
-            if chance < 0.5 and half > 0:  # half of the genes cross, and half of those change sides
-                stream, draw = next_unit(stream)
-                lesser, greater = min(a, b), max(a, b)
-                below, above = (
-                    _mass((lesser - floor) / half, power, far),
-                    _mass((ceiling - greater) / half, power, far),
-                )
-                spread = _spread(draw * below, power)
-                a = max(lesser + half - half * spread, floor)
-                spread = spread if above == below else _spread(draw * above, power)
-                b = min(lesser + half + half * spread, ceiling)
-                if chance < 0.25:
-                    a, b = b, a
-            genes[row, place], genes[row + 1, place] = a, b
+            genes[row + side, place] = max(min(a, b) + half - half * spreads[at, 0], low[place])
+            genes[row + 1 - side, place] = min(min(a, b) + half + half * spreads[at, 1], up[place])
+
+
+@inline
+def _pick_genes(
+    stream: Stream, genes: Floats, row: int, low: Floats, up: Floats, picks: Indices, draws: Floats
+) -> tuple[Stream, int]:
+    """Clip a pair, and pick half of the genes in which it differs. Half of those change sides.
+
+    Each gets its place and side in `picks`, and a uniform number in `draws`. It returns how many there are.
+    """
+    count = 0
+    for place in range(len(low)):
+        genes[row, place] = a = min(max(genes[row, place], low[place]), up[place])
+        genes[row + 1, place] = b = min(max(genes[row + 1, place], low[place]), up[place])
+        stream, chance = next_unit(stream)
+        further, draws[count, 0] = next_unit(stream)
+        picks[count, 0], picks[count, 1] = place, chance < 0.25
+        crosses = (chance < 0.5) & (abs(a - b) / 2 > 0)  # a branch on it would be mispredicted half the time
+        stream, count = further if crosses else stream, count + crosses
+    return stream, count
 
 
 @inline
