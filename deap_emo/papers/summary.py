@@ -41,10 +41,11 @@ def summary_markdown(
         for at, j in enumerate(judgements, 1)
     ]
     seconds = results.runs.drop_duplicates("key")["cpu_seconds"]
+    amount, unit = (seconds.sum() / 60, "minutes") if seconds.sum() >= 60 else (seconds.sum(), "seconds")
     parts = [
         f"# {citation}",
         *(f"> **{caveat}**" for caveat in caveats),
-        f"{len(seconds):,} runs, which took {seconds.sum() / 60:.1f} CPU minutes.",
+        f"{len(seconds):,} runs, which took {amount:.1f} CPU {unit}.",
         "## Verdicts",
         markdown_table(["", "claim", "in the paper", "verdict", *readings[1:]], overview),
         _MEANING,
