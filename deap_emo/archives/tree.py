@@ -16,6 +16,7 @@ from ..core.population import Population
 # A slot's status. A leader is nondominated; a twin has a leader's scores; a guest is no member.
 VACANT, GUEST, DOMINATED, TWIN, LEADER = range(5)
 _NONE = -1
+_GOLDEN = (sqrt(5) - 1) / 2
 
 
 class MemberTree:
@@ -74,13 +75,12 @@ class MemberTree:
             self.genes = np.require(self.genes, requirements="O")  # a pickle's buffer cannot grow
             # In place, as the genes may fill hundreds of megabytes. No view of them is ever handed out.
             self.genes.resize((len(self.genes) + extra, self.genes.shape[1]), refcheck=False)
-            self.nodes = np.pad(self.nodes, ((0, 0), (0, extra), (0, 0)))
-            self.status, self.born = np.pad(self.status, (0, extra)), np.pad(self.born, (0, extra))
+            self.nodes = np.concatenate((self.nodes, np.zeros((3, extra, self.nodes.shape[2]))), axis=1)
+            self.status = np.concatenate((self.status, np.zeros(extra, np.int8)))
+            self.born = np.concatenate((self.born, np.zeros(extra, np.int64)))
         self.links = np.full((len(self.status) + 1, 2), _NONE)  # the last row leads to the root
         self._free, self._used = self.slots(VACANT, VACANT), 0
-        _link_all(
-            self.nodes, self.links, np.random.default_rng(0).permutation(taken)
-        )  # shuffled, for balance
+        _link_all(self.nodes, self.links, taken[(taken * _GOLDEN % 1).argsort()])  # scattered, for balance
 
 
 @kernel

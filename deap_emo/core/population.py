@@ -95,7 +95,7 @@ class Population(Sequence[Any]):
     def feasible(self) -> "Population":
         """The individuals that break no constraint."""
         violations = self.now().scores[:, -1]
-        return self.take(np.flatnonzero(violations == 0)) if violations.any() else self
+        return self.take(np.flatnonzero(violations == 0)) if np.count_nonzero(violations) else self
 
     def nondominated(self) -> "Population":
         """One individual for each nondominated point."""

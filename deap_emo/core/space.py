@@ -102,7 +102,7 @@ class Space:
         """Refuse rows of genes that stand for no design."""
         if genes.ndim != 2 or genes.shape[1] != self.width:
             raise InputError(f"these variables take rows of {self.width} genes, not of {genes.shape[-1]}")
-        if np.isnan(genes).any():
+        if np.count_nonzero(np.isnan(genes)):
             name = next(name for name, place in self.places.items() if np.isnan(genes[:, place]).any())
             raise InputError(f"an operator left NaN in the variable {name!r}")
         for place in self.permutations:

@@ -97,7 +97,7 @@ class Journal:
             line["f"] = record.objectives
         else:
             line["status"], line["error"] = record.status, record.error
-        if outputs := record.outputs:
+        if (outputs := record.outputs) is not None:
             if not _ATOMS.issuperset(map(type, outputs.values())) or set(map(type, outputs)) != {str}:
                 record = record._replace(outputs=(outputs := _plain(outputs)))
             skipped = self._objectives if record.objectives else ()

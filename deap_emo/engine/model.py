@@ -18,12 +18,12 @@ from ..core.variables import Choice, is_sequence
 from ..problems.problem import Problem
 from .calls import BOOLEAN_CONSTRAINT, GeneFunction, as_matrix, has_booleans, is_failure, objectives_in
 
-_ATOMS = frozenset((float, int, bool, str, type(None), np.float64, np.int64))
-_BUFFERS = (list, dict, np.ndarray)
+_BUFFERS = frozenset((list, dict, np.ndarray))
 _FLOATS = frozenset((float, np.float64))
 _MOST_REMEMBERED = 10_000
 
-# The objectives, or none for a failure; the constraints' margins; and all that a mapping held, if it was one.
+# The objectives, or none for a failure; the constraints' margins; and what a mapping held, if it was one.
+# That may be left empty where it would only repeat the objectives.
 Measured = tuple[tuple[float, ...], tuple[float, ...], dict[str, Any] | None]
 
 
@@ -116,7 +116,7 @@ class Model:
         return with_limits(measured, self._constraints(**twin) if self._space else self._constraints(twin))
 
     def read(self, answer: Any) -> Measured:
-        outputs = answer.copy() if type(answer) is dict else self._as_mapping(answer)
+        outputs = answer if type(answer) is dict else self._as_mapping(answer)
         if outputs is None:
             if self._sides and not is_failure(answer):
                 raise InputError(
@@ -127,17 +127,15 @@ class Model:
             raise InputError(
                 "evaluate returned a dict, so name its objectives: objectives={'mass': 'min', ...}"
             )
-        if not _ATOMS.issuperset(map(type, outputs.values())):  # a function may fill the same buffers again
-            outputs |= {name: deepcopy(value) for name, value in outputs.items() if type(value) in _BUFFERS}
         try:
             objectives = tuple(map(float, self._objectives_in(outputs)))
         except (KeyError, TypeError, ValueError):
             objectives = tuple(_numbers(outputs, name, single=True)[0] for name in self._names)
         if isnan(sum(objectives)) and any(map(isnan, objectives)):  # the sum is quicker, but ∞ − ∞ is NaN too
-            return (), (), outputs
-        if not self._sides:
-            return objectives, (), outputs
-        margins = self.margins_of(outputs)
+            return (), (), _copied(outputs)
+        if not self.constrained and len(outputs) == self._count:
+            return objectives, (), {}
+        margins, outputs = self.margins_of(outputs), _copied(outputs)
         return ((), (), outputs) if any(map(isnan, margins)) else (objectives, margins, outputs)
 
     def margins_of(self, outputs: Mapping[str, Any]) -> tuple[float, ...]:
@@ -216,6 +214,11 @@ def with_limits(measured: Measured, limits: Any) -> Measured:
     margins = tuple(as_matrix("constraints", [limits], 1)[0].tolist())
     failed = not measured[0] or any(map(isnan, margins))
     return ((), (), measured[2]) if failed else (measured[0], margins, measured[2])
+
+
+def _copied(outputs: dict[str, Any]) -> dict[str, Any]:
+    """A function may fill the same dict and buffers again."""
+    return {name: deepcopy(value) if type(value) in _BUFFERS else value for name, value in outputs.items()}
 
 
 def _numbers(outputs: Mapping[str, Any], name: str, single: bool = False) -> Any:

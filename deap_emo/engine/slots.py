@@ -60,12 +60,12 @@ class Slots:
         self.evaluate, self.margins = evaluator.evaluate, evaluator.margins
         self.random, self.progress = current.get().random, evaluator.progress
         self._toolbox, self._evaluator, self._defaults = toolbox, evaluator, {"clone": clone, **defaults}
+        self._selected: list[Any] = [None, 0]  # what `select` last returned, and its k
         self._lifts: dict[str, Any] = _LIFTS | {
             "mutate": partial(lifting.lift_mutation, usual_mutpb=mutpb),
-            "select": self._lift_select,
+            "select": partial(_lift_select, defaults.get("select"), self._selected),
         }
         self._registered: dict[str, Any] = {}
-        self._selected: tuple[Any, int] = (None, 0)  # what `select` last returned, and its k
 
     def breed(
         self, pool: Sequence[Any], count: int, cxpb: float = 1.0, mutpb: float | None = None
@@ -105,15 +105,18 @@ class Slots:
         setattr(self, name, bound)
         return bound
 
-    def _lift_select(self, slot: Callable[..., Any], coding: Coding) -> Callable[..., Population]:
-        lifted, usual = lifting.lift_selection(slot, coding), self._defaults.get("select")
-        watched = unwrap(slot)[0] is not usual
 
-        def select(pool: Sequence[Any], k: int) -> Population:
-            kept = lifted(pool, k)
-            if watched and k and type(pool) is Population:
-                check_survivors(slot, usual, pool, kept)
-            self._selected = kept, k
-            return kept
+def _lift_select(
+    usual: Callable[..., Any] | None, selected: list[Any], slot: Callable[..., Any], coding: Coding
+) -> Callable[..., Population]:
+    """It must not refer to the Slots: a cycle would keep a finished run's records and archives in memory."""
+    lifted, watched = lifting.lift_selection(slot, coding), unwrap(slot)[0] is not usual
 
-        return select
+    def select(pool: Sequence[Any], k: int) -> Population:
+        kept = lifted(pool, k)
+        if watched and k and type(pool) is Population:
+            check_survivors(slot, usual, pool, kept)
+        selected[:] = kept, k
+        return kept
+
+    return select

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, compress
 from operator import attrgetter
 from typing import Any
 
@@ -76,8 +77,7 @@ def kept_designs(evaluator: Evaluator, solutions_of: Callable[[Array], Array]) -
 
 
 def recorded_designs(ledger: Any, problem: Problem) -> Designs:
-    keys = b"".join([key for key, record in zip(ledger.keys, ledger.records, strict=True) if record])
-    records = [record for record in ledger.records if record]
+    keys, records = b"".join(compress(ledger.keys, ledger.records)), list(filter(None, ledger.records))
     solutions = np.frombuffer(keys, np.uint8 if problem.bits else float).reshape(-1, problem.n_genes)
     objectives, margins = ledger.arrays(records)
     outputs = [record.outputs or {} for record in records]
@@ -85,9 +85,7 @@ def recorded_designs(ledger: Any, problem: Problem) -> Designs:
     facts: Columns = {}
     if margins is not None and not named:
         facts = dict(zip(numbered("g", margins.shape[1]), margins.T, strict=True))
-    for name in dict.fromkeys(
-        [*named, *(name for names in dict.fromkeys(map(tuple, outputs)) for name in names)]
-    ):
+    for name in dict.fromkeys(chain(named, *outputs)):
         if name not in (problem._senses or ()):
             facts[name] = [each.get(name) for each in outputs]
     notes = {} if margins is None else {"violation": ledger.violations(margins, settle=False)}

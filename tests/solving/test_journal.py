@@ -161,6 +161,21 @@ def test_a_replay_that_stops_matching_keeps_every_evaluation_as_a_start(algorith
     assert len(calls) == 50
 
 
+def test_a_new_limit_on_an_objective_judges_a_run_that_had_no_other_outputs(tmp_path):
+    calls = []
+
+    def solve(**limits):
+        function = counted(lambda x: {"a": x, "b": 1 - x}, calls)
+        line = emo.Problem(
+            function, variables={"x": emo.Real(0, 1)}, objectives={"a": "min", "b": "min"}, **limits
+        )
+        return emo.optimize("nsga2", line, seed=1, mu=20, max_evals=20, out=tmp_path).table
+
+    free, limited = solve(), solve(constraints={"a": (None, 0.5)})
+    assert len(calls) == len(free) == 20
+    assert list(limited["x"]) == [x for x in free["x"] if x <= 0.5] != []
+
+
 def test_new_limits_judge_the_stored_outputs(tmp_path):
     emo.optimize("nsga2", problem(), out=tmp_path, **small("nsga2"))
     with pytest.warns(UserWarning, match="all 150 stored"):

@@ -1,6 +1,7 @@
 """Variables, objectives and constraints by name, and the tables of a result."""
 
 import dataclasses
+import gc
 import itertools
 import pickle
 from collections import namedtuple
@@ -12,10 +13,25 @@ from deap import tools
 from simulator import assert_same, beam, counted, every_algorithm, problem, small
 
 import deap_emo as emo
+from deap_emo.core.collector import collector_paused
+from deap_emo.engine.ledger import Ledger
 from deap_emo.indicators import nondominated
 
 NAMES = ["width", "height", "ribs", "material"]
 TWO = {"a": "min", "b": "min"}
+
+
+def test_a_finished_run_frees_its_records_without_the_garbage_collector():
+    def ledgers():
+        return sum(type(each) is Ledger for each in gc.get_objects())
+
+    emo.optimize("nsga2", problem(beam), **small("nsga2"))  # compiling leaves cycles of its own
+    with collector_paused():
+        before, during = ledgers(), []
+        emo.optimize(
+            "nsga2", problem(beam), callback=lambda _: during.append(ledgers()) or True, **small("nsga2")
+        )
+        assert (during, ledgers()) == ([before + 1], before)
 
 
 @pytest.mark.parametrize("algorithm", every_algorithm())
