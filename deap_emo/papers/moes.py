@@ -35,7 +35,13 @@ _READINGS = {
     _LONG: (("MOES", None), (f"SPEA2: {_LONG}", None)),
     _ARCHIVE: (("MOES", None), (f"SPEA2: {_ARCHIVE}", None)),
 }
-_MEASURES = {"gd_rss": "GD (eq. 9)", "gd": "mean distance", "spacing": "SP", "coverage": "C over the other"}
+_MEASURES = {
+    "gd_rss": "GD (eq. 9)",
+    "gd": "mean distance",
+    "igd": "IGD",
+    "spacing": "SP",
+    "coverage": "C over the other",
+}
 _NEARLY_ALL = 0.9
 
 
@@ -57,6 +63,7 @@ def _score(results: StudyResults) -> pd.DataFrame:
                 "points": len(front),
                 "gd_rss": indicators.gd_rss(front, reference),
                 "gd": indicators.gd(front, reference),
+                "igd": indicators.igd(front, reference),
                 "spacing": indicators.spacing(front),
             }
         for reading, pair in readings.items():
