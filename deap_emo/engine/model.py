@@ -25,6 +25,7 @@ _MOST_REMEMBERED = 10_000
 # The objectives, or none for a failure; the constraints' margins; and what a mapping held, if it was one.
 # That may be left empty where it would only repeat the objectives.
 Measured = tuple[tuple[float, ...], tuple[float, ...], dict[str, Any] | None]
+NO_OUTPUTS: dict[str, Any] = {}  # shared, as a dict for each record keeps the garbage collector busy
 
 
 class Scale:
@@ -128,13 +129,13 @@ class Model:
                 "evaluate returned a dict, so name its objectives: objectives={'mass': 'min', ...}"
             )
         try:
-            objectives = tuple(map(float, self._objectives_in(outputs)))
+            objectives = (*map(float, self._objectives_in(outputs)),)
         except (KeyError, TypeError, ValueError):
             objectives = tuple(_numbers(outputs, name, single=True)[0] for name in self._names)
         if isnan(sum(objectives)) and any(map(isnan, objectives)):  # the sum is quicker, but ∞ − ∞ is NaN too
             return (), (), _copied(outputs)
         if not self.constrained and len(outputs) == self._count:
-            return objectives, (), {}
+            return objectives, (), NO_OUTPUTS
         margins, outputs = self.margins_of(outputs), _copied(outputs)
         return ((), (), outputs) if any(map(isnan, margins)) else (objectives, margins, outputs)
 

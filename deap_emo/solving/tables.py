@@ -12,6 +12,7 @@ from ..core.arrays import Array, Floats
 from ..core.labels import numbered
 from ..core.space import Space
 from ..engine.evaluation import Evaluator
+from ..engine.model import NO_OUTPUTS
 from ..problems.problem import Problem
 
 Columns = dict[str, Any]
@@ -80,12 +81,12 @@ def recorded_designs(ledger: Any, problem: Problem) -> Designs:
     keys, records = b"".join(compress(ledger.keys, ledger.records)), list(filter(None, ledger.records))
     solutions = np.frombuffer(keys, np.uint8 if problem.bits else float).reshape(-1, problem.n_genes)
     objectives, margins = ledger.arrays(records)
-    outputs = [record.outputs or {} for record in records]
+    outputs = [record.outputs or NO_OUTPUTS for record in records]
     named = problem.constraints if isinstance(problem.constraints, Mapping) else {}
     facts: Columns = {}
     if margins is not None and not named:
         facts = dict(zip(numbered("g", margins.shape[1]), margins.T, strict=True))
-    for name in dict.fromkeys(chain(named, *outputs)):
+    for name in dict.fromkeys(chain(named, *filter(None, outputs))):
         if name not in (problem._senses or ()):
             facts[name] = [each.get(name) for each in outputs]
     notes = {} if margins is None else {"violation": ledger.violations(margins, settle=False)}
